@@ -1,0 +1,189 @@
+"""ACO_R: normal steps from an archive of good points, along axes that the archive suggests.
+
+K. Socha and M. Dorigo, "Ant colony optimization for continuous domains", European Journal of
+Operational Research 185, 2008. The archive's size and q are calibrated; see the book.
+
+Bounds: a new point is clipped.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from samaco.algorithms.common import absolute_sum, clip, copy, first_population, ranking, roulette
+from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.compiler import Floats, inner, kernel, summation
+from samaco.objective import Objective, end_iteration, evaluate, running
+
+REVISION = 1
+_REFRESH = 1e-6  # the fall in the squared residuals after which they are computed afresh
+_ROUNDING = 1e-28  # the fall after which nothing but rounding error is left
+
+
+@dataclass(frozen=True)
+class Settings(BaseSettings):
+    archive: int = setting(100, "k", "points kept", (2, MOST))
+    locality: float = setting(0.1, "q", "spread of the guide's rank, over k", (1e-9, 1e9))
+    ants: int = setting(2, "m", "points built per iteration", (1, MOST))
+    spread: float = setting(0.85, "ξ", "step over the archive's mean distance", (1e-9, 1e3))
+
+
+class Workspace(NamedTuple):
+    """One ant's Gram-Schmidt process.
+
+    A member's residual is its difference to the guide, less its parts along the axes so far. An
+    axis is orthogonal to those parts, so a stale residual has the same projection on it as a fresh
+    one. Only the squared lengths are kept up to date, by Pythagoras, which leaves one vectorised
+    matrix product per axis. `refresh` catches up before rounding can build up.
+    """
+
+    residuals: Floats  # (n, k), as of the last refresh; members lie along the rows
+    squares: Floats  # (k,): the squared lengths of the true residuals
+    weights: Floats  # (k,)
+    axes: Floats  # (rank, n)
+    projections: Floats  # (rank, k): of every member on every axis
+
+    @classmethod
+    def of(cls, k: int, n: int) -> "Workspace":
+        rank = min(n, k - 1)
+        shapes = (n, k), k, k, (rank, n), (rank, k)
+        return cls(*map(np.zeros, shapes))
+
+
+def run(objective: Objective, settings: Settings, rng: Generator) -> None:
+    """Minimise until the objective says stop."""
+    k = settings.archive
+    points, values = first_population(objective, k, rng)
+    order = ranking(values)
+    weights = np.exp(-(np.arange(k) ** 2) / (2 * (settings.locality * k) ** 2))
+    work = Workspace.of(*points.shape)
+    archive = points[order], values[order], weights
+    _search(*archive, work, settings.ants, settings.spread, objective, rng)
+
+
+@kernel
+def _search(
+    points: Floats,
+    values: Floats,
+    weights: Floats,
+    work: Workspace,
+    ants: int,
+    xi: float,
+    objective: Objective,
+    rng: Generator,
+) -> None:
+    new, new_values = np.empty((ants, points.shape[1])), np.empty(ants)
+    while running(objective):
+        for ant in range(ants):
+            if running(objective):
+                construct(points, roulette(weights, rng), work, xi, new[ant], objective, rng)
+            new_values[ant] = evaluate(objective, new[ant])
+        for ant in range(ants):
+            insert(points, values, new[ant], new_values[ant])
+        end_iteration(objective)
+
+
+@inner
+def construct(
+    points: Floats,
+    guide: int,
+    work: Workspace,
+    xi: float,
+    x: Floats,
+    objective: Objective,
+    rng: Generator,
+) -> None:
+    """Take a normal step from the guide along each of the ant's own axes."""
+    k, n = points.shape
+    copy(points[guide], x)
+    deviation = 0.0
+    for t in range(build_axes(points, guide, work, rng)):
+        deviation = xi * absolute_sum(work.projections[t]) / (k - 1)
+        _add(x, deviation * rng.standard_normal(), work.axes[t])
+    for i in range(n):
+        if k <= n:  # So few points cannot span the space; this lets the search leave their plane.
+            x[i] += deviation * rng.standard_normal() / math.sqrt(n)
+        x[i] = clip(objective, i, x[i])
+
+
+@inner
+def build_axes(points: Floats, guide: int, work: Workspace, rng: Generator) -> int:
+    """Find orthonormal axes until the archive has no direction left, and return their number."""
+    residuals, squares, weights, axes, projections = work
+    for i in range(len(residuals)):
+        centre = points[guide, i]
+        for j in range(len(points)):
+            residuals[i, j] = points[j, i] - centre
+    total = at_refresh = refresh(work, 0, 0)
+    floor, first_pending = max(_ROUNDING * total, 1e-280), 0
+    for t in range(len(axes)):
+        if total < _REFRESH * at_refresh:
+            total = at_refresh = refresh(work, first_pending, t)
+            first_pending = t
+        if total <= floor:
+            return t
+        scale = 1 / total
+        for j in range(weights.size):
+            weights[j] = (squares[j] * scale) ** 2  # the fourth power of the length
+        member, axis = roulette(weights, rng), axes[t]
+        for i in range(axis.size):
+            axis[i] = residuals[i, member]
+        for earlier in range(first_pending, t):
+            _add(axis, -projections[earlier, member], axes[earlier])
+        scale = 1 / math.sqrt(_square(axis))
+        for i in range(axis.size):
+            axis[i] *= scale
+        _project(axis, residuals, projections[t])
+        for j in range(squares.size):
+            squares[j] -= projections[t, j] ** 2
+        total = absolute_sum(squares)
+    return len(axes)
+
+
+@inner
+def refresh(work: Workspace, first: int, last: int) -> float:
+    """Subtract the pending axes from the residuals, and return the sum of their squares."""
+    residuals, squares, _, axes, projections = work
+    squares[:] = 0
+    for i in range(len(residuals)):
+        for t in range(first, last):
+            _add(residuals[i], -axes[t, i], projections[t])
+        for j in range(squares.size):
+            squares[j] += residuals[i, j] ** 2
+    return absolute_sum(squares)
+
+
+@inner
+def insert(points: Floats, values: Floats, x: Floats, value: float) -> None:
+    """Put a point into the ranked archive, ahead of its equals. The worst member leaves."""
+    j = values.size - 1
+    if value > values[j]:
+        return
+    while j > 0 and value <= values[j - 1]:
+        copy(points[j - 1], points[j])
+        values[j] = values[j - 1]
+        j -= 1
+    copy(x, points[j])
+    values[j] = value
+
+
+@kernel
+def _project(axis: Floats, residuals: Floats, projections: Floats) -> None:
+    np.dot(axis, residuals, projections)
+
+
+@inner
+def _add(x: Floats, factor: float, direction: Floats) -> None:
+    for i in range(x.size):
+        x[i] += factor * direction[i]
+
+
+@summation
+def _square(x: Floats) -> float:
+    total = 0.0
+    for i in range(x.size):
+        total += x[i] * x[i]
+    return total

@@ -1,0 +1,193 @@
+"""CMA-ES through the ``cma`` package, set up as the local-restart version that the paper cites.
+
+A. Auger and N. Hansen, "Performance evaluation of an advanced local search evolutionary
+algorithm", CEC 2005. Independent short-step searches are restarted until the budget is spent.
+
+Bounds: the clipped point is evaluated, and the unclipped one is ranked with a penalty.
+``cma`` works on the free variables only, with the start box scaled to [-1/2, 1/2].
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.compiler import Floats, Ints, kernel
+from samaco.objective import Objective, end_iteration, evaluate, evaluate_point, running
+
+REVISION = 1
+
+
+@dataclass(frozen=True)
+class Settings(BaseSettings):
+    step: float = setting(0.005, "σ0", "first step size, as a share of the box", (1e-12, 1.0))
+    population: int | None = setting(None, "λ", "points per generation; 4 + 3 ln n", (4, MOST))
+    lag: float = setting(10.0, "", "wait between eigendecompositions, over cma's", (0.0, 100.0))
+
+
+class Frame(NamedTuple):
+    """The map from cma's coordinates y to the problem's: x[free] = centre[free] + width * y."""
+
+    free: Ints
+    centre: Floats
+    lower: Floats  # the search bounds of y
+    upper: Floats
+
+
+class Penalty(NamedTuple):
+    """The state of the 2005 bound penalty."""
+
+    gamma: Floats
+    spreads: Floats  # the latest records, as a ring; NaN until they are written
+
+
+def run(objective: Objective, settings: Settings, rng: Generator) -> None:
+    """Restart from uniform points, the first of which the user's x0 replaces."""
+    if objective.integers.size:
+        raise ValueError("cmaes cannot honour integrality: its steps are too short; use samaco")
+    frame, x0 = make_frame(objective), objective.x0
+    if x0.size:
+        evaluate_point(objective, x0)
+    while running(objective):
+        mean = rng.random(frame.lower.size) - 0.5
+        if x0.size:
+            mean[: frame.free.size] = (x0 - frame.centre)[frame.free] / objective.width[frame.free]
+            x0 = x0[:0]
+        es = strategy(mean, settings.step, options(settings), rng)
+        es.sm.lazy_update_gap *= settings.lag  # At 10, C changes by about 1/n between two.
+        skip_bookkeeping(es)
+        search(objective, frame, es)
+
+
+def search(objective: Objective, frame: Frame, es: Any) -> None:
+    """One search, until cma asks for a restart."""
+    records = int(20 + 3 * es.N / es.popsize)
+    penalty = Penalty(np.zeros(es.N), np.full(records, np.nan))
+    while running(objective) and not es.stop():
+        points = np.array(es.ask_geno())
+        values = evaluate_generation(objective, frame, points)
+        variances = es.sigma**2 * es.sm.variances
+        adapt_penalty(penalty, frame, values, es.mean, variances, es.sp.weights.mueff, es.countiter)
+        add_penalty(penalty, frame, points, values, variances)
+        es.tell(points, values.tolist())
+        end_iteration(objective)
+
+
+def options(settings: Settings) -> dict[str, Any]:
+    """cma's options for the 2005 algorithm and its reasons to restart."""
+    chosen = {
+        "CMA_active": False,
+        "CMA_mirrors": 0,
+        "conditioncov_alleviate": False,
+        "tolfun": 1e-12,
+        "tolfunhist": 1e-12,
+        "tolx": 1e-12 * settings.step,
+        "tolconditioncov": 1e14,
+        "tolfacupx": 1e8,
+        "maxiter": math.inf,
+        "tolstagnation": 0,
+        "tolxstagnation": False,
+        "tolupsigma": 0,
+    }
+    return chosen | ({"popsize": settings.population} if settings.population else {})
+
+
+def strategy(mean: Floats, step: float, chosen: dict[str, Any], rng: Generator) -> Any:
+    """A silent cma strategy that draws from ``rng`` alone, and reads and writes no file."""
+    with warnings.catch_warnings():  # Importing cma is slow, and warns without matplotlib.
+        warnings.simplefilter("ignore")
+        import cma
+
+    def randn(*shape: int) -> Floats:
+        # cma samples B D z. Turning z by B^T leaves it standard normal and makes the sample
+        # C^(1/2) z, which does not depend on the eigenvectors that this machine's LAPACK picks.
+        z = rng.standard_normal(shape)
+        return z @ es.sm.B if len(shape) == 2 else z
+
+    quiet = {"verbose": -10, "verb_log": 0, "verb_disp": 0, "signals_filename": ""}
+    verbosity = cma.utilities.utils.global_verbosity
+    es = cma.CMAEvolutionStrategy(mean, step, chosen | quiet | {"seed": np.nan, "randn": randn})
+    cma.utilities.utils.global_verbosity = verbosity  # The constructor overwrites it.
+    return es
+
+
+def skip_bookkeeping(es: Any) -> None:
+    """Switch off the records that cma keeps for features that are not used here.
+
+    Without a transformation, injected points or limits on the step, they decide nothing, and
+    take a third of the time. A test holds the points equal to those of plain ask() and tell().
+    """
+    from cma import evolution_strategy, utilities
+
+    es.sent_solutions = evolution_strategy.get_CMASolutionDict(functional=False)()
+    es.gp.geno = lambda y, **_: y
+    es._stds_into_limits = lambda *_: None
+    if not es.opts["tolstagnation"]:  # the one reader of cma's best point
+        es.best.update = lambda *_: None
+    es._clean_injected_solutions_archive = lambda _: []
+    es.timer = utilities.utils.ElapsedWCTime()  # ask() would have started it
+
+
+def make_frame(objective: Objective) -> Frame:
+    """cma needs two variables, so a lone free one gets an idle partner."""
+    free = np.flatnonzero(objective.width)
+    edge = np.full(max(free.size, 2), np.inf)
+    edge[: free.size] = np.where(np.isfinite(objective.lower[free]), 0.5, np.inf)
+    return Frame(free, objective.origin + objective.width / 2, -edge, edge)
+
+
+@kernel
+def evaluate_generation(objective: Objective, frame: Frame, points: Floats) -> Floats:
+    """Evaluate the clipped points. cma needs finite values, so infinity becomes the worst."""
+    x, values = frame.centre.copy(), np.empty(len(points))
+    worst = -1e100
+    for k in range(len(points)):
+        for j, i in enumerate(frame.free):
+            x[i] = frame.centre[i] + objective.width[i] * points[k, j]
+        values[k] = max(evaluate(objective, x), -1e300)
+        if values[k] < np.inf:
+            worst = max(worst, values[k])
+    for k in range(len(points)):
+        if values[k] == np.inf:
+            values[k] = min(worst + abs(worst) + 1, 1.7e308)
+    return values
+
+
+@kernel
+def adapt_penalty(
+    penalty: Penalty,
+    frame: Frame,
+    values: Floats,
+    mean: Floats,
+    variances: Floats,
+    mu_eff: float,
+    generation: int,
+) -> None:
+    """Set the weights γ when the mean first leaves the box, and raise them while it is far out."""
+    n = mean.size
+    low, high = np.percentile(values, np.array([25.0, 75.0]))
+    penalty.spreads[generation % penalty.spreads.size] = (high - low) / variances.sum()
+    outside = np.maximum(frame.lower - mean, mean - frame.upper)
+    if outside.max() > 0 and penalty.gamma.max() == 0:
+        penalty.gamma[:] = 2 * np.nanmedian(penalty.spreads)
+    for i in range(n):
+        if outside[i] > 3 * max(1, math.sqrt(n) / mu_eff) * math.sqrt(variances[i]):
+            penalty.gamma[i] *= 1.1 ** max(1, mu_eff / (10 * n))
+
+
+@kernel
+def add_penalty(
+    penalty: Penalty, frame: Frame, points: Floats, values: Floats, variances: Floats
+) -> None:
+    """Add Σ γ_i (y_i - clip_i)² / s_i to each value."""
+    logs = np.log(variances)
+    weights = penalty.gamma / np.exp(0.9 * (logs - logs.mean()))
+    for k in range(len(points)):
+        for i in range(weights.size):
+            excess = max(frame.lower[i] - points[k, i], points[k, i] - frame.upper[i])
+            if excess > 0:
+                values[k] = min(values[k] + weights[i] * excess**2, 1.7e308)

@@ -1,0 +1,144 @@
+"""COAC, a reconstruction: ants probe the regions that they choose with an orthogonal design.
+
+After X.-M. Hu, J. Zhang and Y. Li, "Orthogonal methods based ant colony search for solving
+continuous optimization problems", Journal of Computer Science and Technology 23(1), 2008. Only its
+abstract was available to us, and the settings are calibrated; see the book.
+
+Bounds: a new point is clipped.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from samaco.algorithms.common import (
+    below,
+    clip,
+    copy,
+    draw_uniform,
+    first_population,
+    ranking,
+    roulette,
+)
+from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.compiler import Floats, Ints, inner, kernel
+from samaco.objective import Objective, end_iteration, evaluate, running
+
+REVISION = 1
+_FIRST_RADIUS, _GREED, _DECAY = 0.1, 0.3, 0.1
+
+
+@dataclass(frozen=True)
+class Settings(BaseSettings):
+    regions: int = setting(30, "μ", "points kept", (1, MOST))
+    ants: int = setting(20, "m", "designs evaluated per iteration", (1, MOST))
+    elite_share: float = setting(0.3, "ψ", "share of the regions that stay", (0.0, 1.0))
+    shrink: float = setting(0.7, "", "factor on the radius after no success", (1e-6, 1.0))
+    ties: str = setting("accept", "", "whether an equal value is a success", ("accept", "refuse"))
+
+
+class Regions(NamedTuple):
+    x: Floats  # (μ, n)
+    values: Floats  # (μ,)
+    radii: Floats  # as shares of the box
+    tau: Floats  # in units of T0, which cancels from every choice
+    visits: Floats
+
+
+class Design(NamedTuple):
+    """The array of levels -1, 0 and 1, and room to apply it."""
+
+    array: NDArray[np.int8]
+    columns: Ints  # the first n are in use
+    trial: Floats
+    best: Floats
+
+
+def run(objective: Objective, settings: Settings, rng: Generator) -> None:
+    """Minimise until the objective says stop."""
+    size, n = settings.regions, objective.width.size
+    x, values = first_population(objective, size, rng)
+    regions = Regions(x, values, np.full(size, _FIRST_RADIUS), np.ones(size), np.zeros(size))
+    array = orthogonal_array(n) - np.int8(1)
+    design = Design(array, np.arange(array.shape[1]), np.empty(n), np.empty(n))
+    elites, ties = max(round(settings.elite_share * size), 1), settings.ties == "accept"
+    _search(regions, design, settings.ants, elites, settings.shrink, ties, objective, rng)
+
+
+@kernel
+def _search(
+    regions: Regions,
+    design: Design,
+    ants: int,
+    elites: int,
+    shrink: float,
+    ties: bool,
+    objective: Objective,
+    rng: Generator,
+) -> None:
+    while running(objective):
+        for _ in range(ants):
+            greedy = rng.random() < _GREED
+            j = int(np.argmax(regions.tau)) if greedy else roulette(regions.tau, rng)
+            regions.visits[j] += 1
+            value = probe(regions.x[j], regions.radii[j], design, objective, rng)
+            if value < regions.values[j] or (ties and value == regions.values[j]):
+                copy(design.best, regions.x[j])
+                regions.values[j], regions.radii[j] = value, min(regions.radii[j] / shrink, 1.0)
+            else:
+                regions.radii[j] = max(regions.radii[j] * shrink, 1e-200)
+        modulate(regions, elites, objective, rng)
+        end_iteration(objective)
+
+
+def orthogonal_array(n: int) -> NDArray[np.int8]:
+    """The least array of 3^J rows with n columns or more, each pair of which is balanced."""
+    rows = 3
+    while (rows - 1) // 2 < n:
+        rows *= 3
+    columns: list[NDArray[np.int8]] = []
+    place = rows // 3
+    while place:
+        digit = (np.arange(rows) // place % 3).astype(np.int8)
+        columns += [digit] + [(times * c + digit) % 3 for c in columns for times in (1, 2)]
+        place //= 3
+    return np.column_stack(columns)
+
+
+@inner
+def probe(
+    centre: Floats, radius: float, design: Design, objective: Objective, rng: Generator
+) -> float:
+    """Evaluate one point per row around the centre. The best is left in ``design.best``."""
+    columns, least = design.columns, np.inf
+    for i in range(centre.size):  # a partial shuffle draws n different columns
+        other = i + below(columns.size - i, rng)
+        columns[i], columns[other] = columns[other], columns[i]
+    for row in range(len(design.array)):
+        if not running(objective):
+            break
+        for i in range(centre.size):
+            step = design.array[row, columns[i]] * radius * objective.width[i] * rng.random()
+            design.trial[i] = clip(objective, i, centre[i] + step)
+        value = evaluate(objective, design.trial)
+        if value < least or row == 0:
+            least = value
+            copy(design.trial, design.best)
+    return least
+
+
+@kernel
+def modulate(regions: Regions, elites: int, objective: Objective, rng: Generator) -> None:
+    """Reward the best regions by rank and visits, and draw the others anew."""
+    for rank, j in enumerate(ranking(regions.values)):
+        if rank < elites:
+            reward = elites - rank + regions.visits[j]
+            regions.tau[j] = (1 - _DECAY) * regions.tau[j] + _DECAY * reward
+        else:
+            draw_uniform(objective, regions.x[j], rng)
+            regions.values[j] = evaluate(objective, regions.x[j])
+            regions.radii[j], regions.tau[j] = _FIRST_RADIUS, 1.0
+        regions.visits[j] = 0

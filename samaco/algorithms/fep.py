@@ -1,0 +1,94 @@
+"""FEP: evolutionary programming with Cauchy steps whose sizes evolve too.
+
+X. Yao, Y. Liu and G. Lin, "Evolutionary programming made faster", IEEE Transactions on
+Evolutionary Computation 3(2), 1999. Step sizes are in the variables' own units.
+
+Bounds: a child is clipped.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from samaco.algorithms.common import below, clip, copy, first_population, ranking
+from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.compiler import Floats, Ints, inner, kernel
+from samaco.objective import Objective, end_iteration, evaluate, running
+
+REVISION = 1
+_GREATEST_STEP = 1e200  # keeps a step from overflowing on a plateau
+
+
+@dataclass(frozen=True)
+class Settings(BaseSettings):
+    parents: int = setting(100, "μ", "size of the population", (1, MOST))
+    opponents: int = setting(10, "q", "rivals that each point meets", (1, 1000))
+    step: float = setting(3.0, "η", "first step size", (1e-200, _GREATEST_STEP))
+    min_step: float = setting(1e-3, "", "least step size", (1e-200, _GREATEST_STEP))
+
+    def check(self) -> None:
+        self.at_most("min_step", "step")
+
+
+def run(objective: Objective, settings: Settings, rng: Generator) -> None:
+    """Minimise until the objective says stop."""
+    parents, values = first_population(objective, settings.parents, rng)
+    x, values = np.tile(parents, (2, 1)), np.tile(values, 2)
+    eta = np.full(x.shape, settings.step)
+    _search(x, eta, values, settings.opponents, settings.min_step, objective, rng)
+
+
+@kernel
+def _search(
+    x: Floats,
+    eta: Floats,
+    values: Floats,
+    opponents: int,
+    floor: float,
+    objective: Objective,
+    rng: Generator,
+) -> None:
+    """The first μ rows in ``order`` are the parents; their children overwrite the others."""
+    mu, order = values.size // 2, np.arange(values.size)
+    while running(objective):
+        for k in range(mu):
+            parent, child = order[k], order[mu + k]
+            copy(x[parent], x[child])
+            copy(eta[parent], eta[child])
+            mutate(x[child], eta[child], floor, objective, rng)
+            values[child] = evaluate(objective, x[child])
+        order = tournament(values, opponents, rng)
+        end_iteration(objective)
+
+
+@inner
+def mutate(x: Floats, eta: Floats, floor: float, objective: Objective, rng: Generator) -> None:
+    """Take a Cauchy step with the inherited sizes, and then vary those."""
+    shared = rng.standard_normal() / math.sqrt(2 * x.size)
+    tau = 1 / math.sqrt(2 * math.sqrt(x.size))
+    for i in range(x.size):
+        x[i] = clip(objective, i, x[i] + eta[i] * cauchy(rng))
+    for i in range(x.size):
+        varied = eta[i] * math.exp(shared + tau * rng.standard_normal())
+        eta[i] = min(max(varied, floor), _GREATEST_STEP)
+
+
+@inner
+def cauchy(rng: Generator) -> float:
+    """The slope of a uniform point of a half disc, which is cheaper than a tangent."""
+    while True:
+        a, b = 2 * rng.random() - 1, 1 - rng.random()
+        if a * a + b * b <= 1:
+            return a / b
+
+
+@kernel
+def tournament(values: Floats, opponents: int, rng: Generator) -> Ints:
+    """Order the points by their wins, where a point wins against any that is no better."""
+    losses = np.zeros(values.size)
+    for k in range(values.size):
+        for _ in range(opponents):
+            losses[k] += values[k] > values[below(values.size, rng)]
+    return ranking(losses)

@@ -1,0 +1,1 @@
+"""The experiments: runs as data, the runner, the store, statistics and verdicts."""

@@ -1,0 +1,103 @@
+"""One run: what decides its result, and how it is carried out and recorded."""
+
+import dataclasses
+import functools
+import math
+import time
+import zlib
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from samaco.objective import Evaluator
+from samaco.study import problems, solvers
+from samaco.study.context import blas, digest
+from samaco.study.log import Record
+
+#: Raise this when a change to the evaluator or to a function changes results. Each method has
+#: its own REVISION for its own behaviour.
+REVISION = 1
+
+
+@dataclass(frozen=True)
+class Run:
+    """Everything that decides a result. Options that are not named keep their defaults."""
+
+    algorithm: str
+    function: str
+    dimension: int
+    max_evals: int
+    seed: int
+    run: int
+    options: tuple[tuple[str, Any], ...] = ()
+    change: str = ""  # a named change to the problem or to the method
+    stop: float = 0.0  # the run ends when its error is below this, or is 0
+
+    @classmethod
+    def of(cls, record: Record) -> Self:
+        """The run that a record describes."""
+        fields = {field.name: record[field.name] for field in dataclasses.fields(cls)}
+        return cls(**fields | {"options": tuple(sorted(record["options"].items()))})
+
+    @property
+    def key(self) -> Record:
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        revision = f"{REVISION}.{solvers.revision(self.algorithm, self.change)}"
+        return fields | {"options": dict(self.options), "revision": revision}
+
+    @functools.cached_property
+    def id(self) -> str:
+        return digest(self.key)
+
+    @property
+    def variant(self) -> str:
+        """How the run differs from those of Tables II and III; empty if it does not."""
+        parts = [self.change, *(f"{name}={value}" for name, value in self.options)]
+        return " ".join(filter(None, [*parts, f"stop={self.stop:g}" if self.stop else ""]))
+
+    def __str__(self) -> str:
+        variant = f" ({self.variant})" if self.variant else ""
+        return f"{self.algorithm}{variant} on {self.function}, n = {self.dimension}, run {self.run}"
+
+    def generator(self) -> np.random.Generator:
+        """The run's own stream. A variant shares it with the run that it varies."""
+        names = [zlib.crc32(name.encode()) for name in (self.algorithm, self.function)]
+        entropy = [self.seed, *names, self.dimension, self.run]
+        return np.random.default_rng(np.random.SeedSequence(entropy))
+
+
+def execute(run: Run) -> Record:
+    """Carry out a run, on one BLAS thread, and return its record."""
+    _warm_up(dataclasses.replace(run, max_evals=300, seed=0, run=0, options=(), stop=0.0))
+    with blas().limit(limits=1):
+        evaluator, seconds = _solve(run)
+    objective, state = evaluator.objective, evaluator.state
+    errors = np.maximum(objective.trace[: state["checkpoint"]] - state["optimum"], 0)
+    return {"id": run.id, "variant": run.variant, **run.key} | {
+        "error": max(float(state["best"] - state["optimum"]), 0.0),  # below 0 only by rounding
+        "evaluations": int(state["evaluations"]),
+        "cpu_seconds": round(seconds, 5),
+        "x": objective.best_x.tolist(),
+        "fes_to_levels": objective.hits[: state["level"]].tolist(),
+        "trace": [float(f"{error:.6g}") for error in errors],
+    }
+
+
+@functools.cache
+def _warm_up(run: Run) -> None:
+    """Keep compiling and importing out of the recorded time."""
+    _solve(run)
+
+
+def _solve(run: Run) -> tuple[Evaluator, float]:
+    rng = run.generator()
+    function, box, optimum = problems.load(run.function, run.dimension, run.change, run.run, rng)
+    target = math.nextafter(run.stop, 0)
+    evaluator = Evaluator(function, box, run.max_evals, optimum=optimum, target=target)
+    solve = solvers.choose(run.algorithm, run.change, public=problems.is_coco(run.function))
+    start = time.thread_time()
+    solve(evaluator.objective, dict(run.options), rng)
+    seconds = time.thread_time() - start
+    evaluator.raise_exception()
+    return evaluator, seconds

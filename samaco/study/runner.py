@@ -1,0 +1,138 @@
+"""Carry out runs on all cores or on a Dask cluster, and save each one as it finishes."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from typing import NamedTuple
+
+import joblib
+from tqdm import tqdm
+
+from samaco.study.context import this_context
+from samaco.study.log import Record
+from samaco.study.run import Run, execute
+from samaco.study.store import Store
+
+_FRUITLESS_RESTARTS = 3
+
+
+class RunError(Exception):
+    """Some runs did not finish. Those that did are saved."""
+
+
+class Outcome(NamedTuple):
+    """A finished run, or why it failed."""
+
+    run: Run
+    record: Record
+    context: Record
+    failure: str = ""
+
+
+def compute(
+    runs: Iterable[Run],
+    store: Store,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> int:
+    """Add to the store those runs that it lacks, and return how many that was."""
+    missing = lacking(runs, store)
+    if not missing:
+        return 0
+    failures = []
+    with tqdm(total=len(missing), unit="run", disable=not progress, smoothing=0.05) as bar:
+        for run, record, context, failure in outcomes(missing, workers, scheduler):
+            if not failure and record["id"] != run.id:
+                failure = "its worker has another revision of samaco"
+            if failure:
+                failures.append(f"{run}: {failure}")
+            else:
+                store.add(run.algorithm, record, context)
+            bar.update()
+    if failures:
+        shown = "; ".join(failures[:3] + ["..."] * (len(failures) > 3))
+        raise RunError(f"{len(failures)} of {len(missing)} runs failed, the rest are saved: {shown}")
+    return len(missing)
+
+
+def lacking(runs: Iterable[Run], store: Store) -> list[Run]:
+    """Those runs that the store does not hold, each once."""
+    unique = list(dict.fromkeys(runs))
+    held = {name: store.read(name) for name in {run.algorithm for run in unique}}
+    return [run for run in unique if run.id not in held[run.algorithm]]
+
+
+def outcomes(runs: list[Run], workers: int | None, scheduler: str | None) -> Iterator[Outcome]:
+    """Each run's outcome, in the order in which they finish."""
+    if scheduler:
+        return _on_cluster(runs, scheduler)
+    workers = min(workers or joblib.cpu_count(), len(runs))
+    return _on_cores(runs, workers) if workers > 1 else map(attempt, runs)
+
+
+def attempt(run: Run) -> Outcome:
+    """Carry out a run. Its failure must not end the others."""
+    try:
+        return Outcome(run, execute(run), this_context(run.max_evals))
+    except Exception as error:
+        return Outcome(run, {}, {}, f"{type(error).__name__}: {error}")
+
+
+def _on_cores(runs: list[Run], workers: int) -> Iterator[Outcome]:
+    """Use joblib's processes, and start new ones if one dies."""
+    left, fruitless = dict.fromkeys(runs), 0
+    while left and fruitless < _FRUITLESS_RESTARTS:
+        fruitless += 1
+        parallel = joblib.Parallel(
+            workers,
+            return_as="generator_unordered",
+            batch_size=1,
+            pre_dispatch="4*n_jobs",
+            initializer=_serve,
+            initargs=(os.getpid(),),
+        )
+        try:
+            for outcome in parallel(joblib.delayed(attempt)(run) for run in list(left)):
+                del left[outcome.run]
+                fruitless = 0
+                yield outcome
+        except BrokenExecutor:
+            continue
+    for run in left:
+        yield Outcome(run, {}, {}, "its workers keep dying")
+
+
+def _serve(parent: int) -> None:
+    """Make a worker leave Ctrl-C to its parent, and end when its parent has been killed."""
+
+    def watch() -> None:
+        while os.getppid() == first_parent:
+            time.sleep(1)
+        os._exit(1)
+
+    first_parent = parent if os.name == "posix" else os.getppid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(runs: list[Run], scheduler: str) -> Iterator[Outcome]:
+    """Use Dask, which gives a dead worker's runs to another. Records return over its sockets."""
+    try:
+        import distributed
+    except ImportError:
+        raise RunError('a scheduler needs Dask: install the extra "samaco[cluster]"') from None
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise RunError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+    with client:
+        futures = dict(zip(client.map(attempt, runs, pure=False), runs, strict=True))
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:
+                yield Outcome(futures[future], {}, {}, f"{type(error).__name__}: {error}")
