@@ -44,7 +44,10 @@ def with_integers(box: Box, integrality: Any) -> Box:
     """Mark the integer variables, given as one flag each or one flag for all."""
     if integrality is None:
         return box
-    flags, n = _floats("integrality", integrality, "True or False for each variable"), box.lower.size
+    flags, n = (
+        _floats("integrality", integrality, "True or False for each variable"),
+        box.lower.size,
+    )
     if flags.shape not in ((), (1,), (n,)) or not np.isin(flags, (0, 1)).all():
         raise ValueError(
             f"integrality must be True or False for each of the {n} variables, not {integrality!r}"

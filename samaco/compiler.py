@@ -21,6 +21,7 @@ SHARED_SOURCES = (
     "objective.py",
     "algorithms/common.py",
     "algorithms/samaco.py",
+    "algorithms/simd.py",
 )
 _DIGEST = zlib.crc32(b"".join((Path(__file__).parent / f).read_bytes() for f in SHARED_SOURCES))
 

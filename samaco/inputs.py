@@ -48,7 +48,9 @@ def listed(name: str, value: Any) -> list[Any]:
     """Read a list from a sequence, one item, or text such as "F5, f6" or "[5, 6]"."""
     if isinstance(value, str):
         text = re.sub(r"[\[\]()'\"\ufeff]", "", value)
-        value = [item.strip() for item in re.split(r"[,;]" if re.search("[,;]", text) else r"\s", text)]
+        value = [
+            item.strip() for item in re.split(r"[,;]" if re.search("[,;]", text) else r"\s", text)
+        ]
         value = [item for item in value if item]
     elif isinstance(value, numbers.Number):
         value = [value]
@@ -58,4 +60,4 @@ def listed(name: str, value: Any) -> list[Any]:
 
 
 def _squash(name: Any) -> str:
-    return re.sub(r"[\s_\-\u2010-\u2015]", "", str(name)).casefold()
+    return re.sub(r"[\s_*\-\u2010-\u2015]", "", str(name)).casefold()

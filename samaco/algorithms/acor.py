@@ -15,6 +15,7 @@ from numpy.random import Generator
 
 from samaco.algorithms.common import absolute_sum, clip, copy, first_population, ranking, roulette
 from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.algorithms.simd import add_rows, padded
 from samaco.compiler import Floats, inner, kernel, summation
 from samaco.objective import Objective, end_iteration, evaluate, running
 
@@ -45,12 +46,23 @@ class Workspace(NamedTuple):
     weights: Floats  # (k,)
     axes: Floats  # (rank, n)
     projections: Floats  # (rank, k): of every member on every axis
+    factors: Floats  # (rank,)
+    point: Floats  # (n,)
 
-    @classmethod
-    def of(cls, k: int, n: int) -> "Workspace":
-        rank = min(n, k - 1)
-        shapes = (n, k), k, k, (rank, n), (rank, k)
-        return cls(*map(np.zeros, shapes))
+
+@kernel
+def workspace(k: int, n: int) -> Workspace:
+    """Rows are padded with zeros for `add_rows`, and aligned by numba's allocator."""
+    rank, members, variables = min(n, k - 1), padded(k), padded(n)
+    return Workspace(
+        residuals=np.zeros((n, members)),
+        squares=np.zeros(members),
+        weights=np.zeros(members),
+        axes=np.zeros((rank, variables)),
+        projections=np.zeros((rank, members)),
+        factors=np.zeros(rank),
+        point=np.zeros(variables),
+    )
 
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
@@ -59,7 +71,7 @@ def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     points, values = first_population(objective, k, rng)
     order = ranking(values)
     weights = np.exp(-(np.arange(k) ** 2) / (2 * (settings.locality * k) ** 2))
-    work = Workspace.of(*points.shape)
+    work = workspace(*points.shape)
     archive = points[order], values[order], weights
     _search(*archive, work, settings.ants, settings.spread, objective, rng)
 
@@ -98,47 +110,48 @@ def construct(
 ) -> None:
     """Take a normal step from the guide along each of the ant's own axes."""
     k, n = points.shape
-    copy(points[guide], x)
-    deviation = 0.0
-    for t in range(build_axes(points, guide, work, rng)):
+    count, deviation = build_axes(points, guide, work, rng), 0.0
+    for t in range(count):
         deviation = xi * absolute_sum(work.projections[t]) / (k - 1)
-        _add(x, deviation * rng.standard_normal(), work.axes[t])
+        work.factors[t] = deviation * rng.standard_normal()
+    copy(points[guide], work.point)
+    add_rows(work.point, work.factors[:count], work.axes)
     for i in range(n):
         if k <= n:  # So few points cannot span the space; this lets the search leave their plane.
-            x[i] += deviation * rng.standard_normal() / math.sqrt(n)
-        x[i] = clip(objective, i, x[i])
+            work.point[i] += deviation * rng.standard_normal() / math.sqrt(n)
+        x[i] = clip(objective, i, work.point[i])
 
 
 @inner
 def build_axes(points: Floats, guide: int, work: Workspace, rng: Generator) -> int:
     """Find orthonormal axes until the archive has no direction left, and return their number."""
-    residuals, squares, weights, axes, projections = work
-    for i in range(len(residuals)):
-        centre = points[guide, i]
-        for j in range(len(points)):
-            residuals[i, j] = points[j, i] - centre
+    residuals, squares, weights, axes, projections, _, _ = work
+    k, n = points.shape
+    for j in range(k):
+        for i in range(n):
+            residuals[i, j] = points[j, i] - points[guide, i]
     total = at_refresh = refresh(work, 0, 0)
-    floor, first_pending = max(_ROUNDING * total, 1e-280), 0
+    floor, first = max(_ROUNDING * total, 1e-280), 0  # Axes from `first` on are still pending.
     for t in range(len(axes)):
         if total < _REFRESH * at_refresh:
-            total = at_refresh = refresh(work, first_pending, t)
-            first_pending = t
+            total = at_refresh = refresh(work, first, t)
+            first = t
         if total <= floor:
             return t
-        scale = 1 / total
+        scale, axis, projection = 1 / total, axes[t], projections[t]
         for j in range(weights.size):
             weights[j] = (squares[j] * scale) ** 2  # the fourth power of the length
-        member, axis = roulette(weights, rng), axes[t]
-        for i in range(axis.size):
-            axis[i] = residuals[i, member]
-        for earlier in range(first_pending, t):
-            _add(axis, -projections[earlier, member], axes[earlier])
+            projection[j] = 0
+        member = roulette(weights, rng)
+        for i in range(n):
+            axis[i] = -residuals[i, member]  # The sign of an axis does not matter.
+        add_rows(axis, projections[first:t, member], axes[first:])
         scale = 1 / math.sqrt(_square(axis))
         for i in range(axis.size):
             axis[i] *= scale
-        _project(axis, residuals, projections[t])
+        add_rows(projection, axis[:n], residuals)
         for j in range(squares.size):
-            squares[j] -= projections[t, j] ** 2
+            squares[j] -= projection[j] ** 2
         total = absolute_sum(squares)
     return len(axes)
 
@@ -146,11 +159,14 @@ def build_axes(points: Floats, guide: int, work: Workspace, rng: Generator) -> i
 @inner
 def refresh(work: Workspace, first: int, last: int) -> float:
     """Subtract the pending axes from the residuals, and return the sum of their squares."""
-    residuals, squares, _, axes, projections = work
-    squares[:] = 0
+    residuals, squares, _, axes, projections, factors, _ = work
+    for j in range(squares.size):
+        squares[j] = 0
     for i in range(len(residuals)):
-        for t in range(first, last):
-            _add(residuals[i], -axes[t, i], projections[t])
+        if last > first:
+            for t in range(first, last):
+                factors[t] = -axes[t, i]
+            add_rows(residuals[i], factors[first:last], projections[first:])
         for j in range(squares.size):
             squares[j] += residuals[i, j] ** 2
     return absolute_sum(squares)
@@ -168,17 +184,6 @@ def insert(points: Floats, values: Floats, x: Floats, value: float) -> None:
         j -= 1
     copy(x, points[j])
     values[j] = value
-
-
-@kernel
-def _project(axis: Floats, residuals: Floats, projections: Floats) -> None:
-    np.dot(axis, residuals, projections)
-
-
-@inner
-def _add(x: Floats, factor: float, direction: Floats) -> None:
-    for i in range(x.size):
-        x[i] += factor * direction[i]
 
 
 @summation

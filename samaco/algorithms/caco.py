@@ -28,7 +28,7 @@ class Settings(BaseSettings):
     regions: int = setting(200, "R", "points kept", (2, MOST))
     global_ants: int = setting(80, "", "worst regions replaced per iteration", (1, MOST))
     local_ants: int = setting(20, "", "local steps per iteration", (0, MOST))
-    mutation: float = setting(0.01, "S", "greatest mutation, as a share of the box", (0.0, 1.0))
+    mutation: float = setting(0.003, "S", "greatest mutation, as a share of the box", (0.0, 1.0))
     local_step: float = setting(0.1, "", "a new region's step, as a share of the box", (0.0, 1.0))
 
     def check(self) -> None:
@@ -51,7 +51,10 @@ def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     x, values = first_population(objective, settings.regions, rng)
     ages = np.zeros(values.size, dtype=np.int64)
     regions = Regions(x, np.zeros(x.shape), values, np.ones(values.size), ages, ages.copy())
-    ants, steps = (settings.global_ants, settings.local_ants), (settings.mutation, settings.local_step)
+    ants, steps = (
+        (settings.global_ants, settings.local_ants),
+        (settings.mutation, settings.local_step),
+    )
     _search(regions, *ants, *steps, objective, rng)
 
 

@@ -147,27 +147,33 @@ def initialise(objective: Objective, p: Parameters, start: str, rng: Generator) 
 
 @kernel
 def exploit(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
-    """Try G neighbours of the best-so-far in turn. One that is no worse replaces it."""
+    """Try G neighbours of the best-so-far in turn. One that is no worse replaces it.
+
+    A trial that moves no variable is skipped, which the paper does not say. It would be a tie,
+    and with few variables so common a one that the radius could never shrink.
+    """
     colony.g[:] = 0
     success = False
     for _ in range(p.G):
-        propose(colony, p, objective, rng)
-        value = evaluate(objective, colony.trial)
-        if value <= colony.best[0]:
-            accept(colony, colony.trial, value)
-            success = True
+        if propose(colony, p, objective, rng):
+            value = evaluate(objective, colony.trial)
+            if value <= colony.best[0]:
+                accept(colony, colony.trial, value)
+                success = True
     adapt_radius(colony, p, success)
 
 
 @inner
-def propose(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
+def propose(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> bool:
     """Eq. (4): raise, keep or lower each variable, and record the new values as candidates.
 
+    Return whether any variable takes a step that no bound blocks, however small the step is.
+
     One draw serves as both q and σ: the whole and fractional parts of 3U are independent. The
-    loop has no branch, as a kept value is written to a row that g does not yet count.
+    loop needs no branch on q, as a kept value is written to a row that g does not yet count.
     """
     x, g, first_new = colony.x, colony.g, np.uint64(p.m + 1)
-    integers, next_integer = objective.integers, 0
+    integers, next_integer, moves = objective.integers, 0, False
     for i in range(g.size):
         draw = 3 * rng.random()
         third = int(draw)
@@ -178,6 +184,9 @@ def propose(colony: Colony, p: Parameters, objective: Objective, rng: Generator)
             next_integer += 1
         colony.trial[i] = x[first_new + g[i], i] = clip(objective, i, x[0, i] + direction * step)
         g[i] += np.uint64(direction != 0)
+        up, down = direction * step > 0, direction * step < 0
+        moves |= (up & (x[0, i] < objective.upper[i])) | (down & (x[0, i] > objective.lower[i]))
+    return moves
 
 
 @inner

@@ -11,7 +11,8 @@ from samaco.benchmarks.catalogue import FUNCTIONS, check_dimension, function_nam
 from samaco.compiler import Floats
 from samaco.objective import Box, Compiled
 
-_SCHWEFEL_LEAST = -418.9828872724337  # per variable, at z = 420.9687...
+SCHWEFEL_BEST = 420.96874636  # where f10 is least, in each variable
+_SCHWEFEL_LEAST = -418.9828872724337  # its value there, per variable
 _SCHWEFEL_IN_PAPER = -12569.5  # at n = 30; rounded, and 0.0134 below the true least value
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from samaco.algorithms import METHODS
-from samaco.study.problems import OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
+from samaco.study.problems import INTEGERS, OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
 from samaco.study.run import Run
 
 SOLVED = 1e-8  # errors below this count as equal
@@ -82,7 +82,10 @@ CALIBRATION_FUNCTIONS = {
     "acor": ("f1", "f4", "f5", "f6", "f8", "f13"),
 }
 CALIBRATION_GRIDS: dict[str, dict[str, Sequence[Any]]] = {
-    "caco": {"mutation": (0.003, 0.01, 0.03, 0.1, 1.0), "local_step": (0.001, 0.01, 0.1)},
+    "caco": {
+        "mutation": (0.001, 0.003, 0.01, 0.03, 0.1, 1.0),
+        "local_step": (0.001, 0.01, 0.1, 0.3),
+    },
     "coac": {
         "ants": (10, 20, 40),
         "elite_share": (0.1, 0.3),
@@ -107,13 +110,16 @@ def calibration(p: Protocol, algorithm: str) -> list[Run]:
 
 
 def deviations(p: Protocol) -> dict[str, list[Run]]:
-    """The other reading of each unclear point. The costly ones have five runs."""
+    """The other reading of each unclear point. The costly ones have fewer runs."""
     few, socha = p.at_most(5), {"archive": 50, "locality": 1e-4}
+    plane = dataclasses.replace(p, dimension=2, max_evals=min(p.max_evals, 20_000))
     return {
+        "plane": plane.grid(["samaco"], ["f5", "f15"], stop=SOLVED),
+        "idle": plane.grid(["samaco"], ["f5", "f15"], change="idle-trials", stop=SOLVED),
         "ties": p.grid(["samaco"], ["f1", "f15"], change="strict-ties"),
         "truncation": p.grid(METHODS, ["f1"], change=TRUNCATED),
         "archive": few.grid(["acor"], ["f1", "f6", "f8"], socha, stop=SOLVED),
-        "bounds": few.grid(["cmaes"], ["f9"], change="bound-transform", stop=SOLVED),
+        "bounds": p.at_most(3).grid(["cmaes"], ["f9"], change="bound-transform", stop=SOLVED),
         "lag": p.at_most(10).grid(["cmaes"], ["f2", "f5", "f6", "f13"], {"lag": 1.0}, stop=1e-6),
     }
 
@@ -127,12 +133,14 @@ ABLATIONS: dict[str, dict[str, Any]] = {
     "no exploitation": {"options": {"exploitations": 0}},
 }
 LATIN = {"start": "latin"}
-PEER_RUNS = 15
+PEER_RUNS = 15  # of the costly methods, outside the replication
 
 
 def ablations(p: Protocol, functions: Sequence[str]) -> dict[str, list[Run]]:
     """SamACO without each of its parts."""
-    return {name: p.grid(["samaco"], functions, stop=SOLVED, **how) for name, how in ABLATIONS.items()}
+    return {
+        name: p.grid(["samaco"], functions, stop=SOLVED, **how) for name, how in ABLATIONS.items()
+    }
 
 
 def latin(p: Protocol, functions: Sequence[str]) -> list[Run]:
@@ -147,7 +155,8 @@ def off_diagonal(p: Protocol, algorithms: Sequence[str], functions: Sequence[str
         if function in ON_DIAGONAL:
             level = 1.0 if function in ("f4", "f10") else 1e-6
             stop = SOLVED if algorithm == "samaco" else level
-            runs += p.grid([algorithm], [function], change=OFF_DIAGONAL, stop=stop)
+            sized = p.at_most(PEER_RUNS) if algorithm in ("acor", "cmaes") else p
+            runs += sized.grid([algorithm], [function], change=OFF_DIAGONAL, stop=stop)
     return runs
 
 
@@ -157,6 +166,18 @@ def peers(p: Protocol, functions: Sequence[str]) -> list[Run]:
 
 
 def coco(p: Protocol, suite: str) -> list[Run]:
-    """All 24 functions of a COCO suite, one instance a run."""
+    """All 24 functions of a COCO suite in 10 dimensions, one instance a run, and at most five.
+
+    bbob gets the protocol's FEs per variable, and the smaller mixed experiment a fifth of them.
+    """
+    budget = max(10 * p.max_evals // p.dimension // (1 if suite == "bbob" else 5), 1)
     algorithms = ["samaco", "ipop", "de"] if suite == "bbob" else ["samaco", "de", "random"]
-    return p.grid(algorithms, [f"{suite}-f{k}" for k in range(1, 25)], stop=SOLVED)
+    small = dataclasses.replace(p.at_most(5), dimension=10, max_evals=budget)
+    return small.grid(algorithms, [f"{suite}-f{k}" for k in range(1, 25)], stop=SOLVED)
+
+
+def discrete(p: Protocol) -> list[Run]:
+    """Every variable whole, on the noiseless functions whose optimum is a whole point."""
+    return p.at_most(PEER_RUNS).grid(
+        ["samaco", "random"], ["f1", "f2", "f3", "f11"], None, INTEGERS
+    )

@@ -13,14 +13,12 @@ from typing import Any
 
 from filelock import FileLock
 
+from samaco.study import StudyError
+
 FORMAT = 1
 Record = dict[str, Any]
 _CHECKSUM = b',"crc":"%08x"}'
 _CHECKSUM_LENGTH = len(_CHECKSUM % 0)
-
-
-class StoreError(Exception):
-    """A store cannot be read or written."""
 
 
 def encode(record: Record) -> bytes:
@@ -50,7 +48,7 @@ class Log:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._records: dict[str, Record] = {}
+        self.records: dict[str, Record] = {}
         self._offset = self._lines = 0  # how much has been read, in whole lines
         self._last_is_whole = False
 
@@ -58,12 +56,12 @@ class Log:
         """Every record, reading only what has been added since the last call."""
         self._last_is_whole = False
         if not self.path.exists():
-            return self._records
+            return self.records
         with self.path.open("rb") as file:
             file.seek(self._offset)
             for line in file:
                 self._take(line)
-        return self._records
+        return self.records
 
     def _take(self, line: bytes) -> None:
         text, ended = line.removeprefix(b"\xef\xbb\xbf").strip(), line.endswith(b"\n")
@@ -74,8 +72,8 @@ class Log:
                 if not ended and _is_cut_short(text):
                     return
                 where = f"{self.path}, line {self._lines + 1},"
-                raise StoreError(f"{where} {error}") from None
-            self._records.setdefault(record["id"], record)
+                raise StudyError(f"{where} {error}") from None
+            self.records.setdefault(record["id"], record)
             self._last_is_whole = not ended
         if ended:
             self._offset += len(line)
@@ -95,7 +93,7 @@ class Log:
                     file.flush()
                     os.fsync(file.fileno())
         except OSError as error:
-            raise StoreError(
+            raise StudyError(
                 f"cannot write {self.path}: {error.strerror}; the runs saved so far are safe"
             ) from None
 
@@ -103,6 +101,4 @@ class Log:
 def _is_cut_short(text: bytes) -> bool:
     """Whether this is the start of a record whose writing was interrupted."""
     start = b'{"format":%d,' % FORMAT
-    return start.startswith(text[: len(start)]) and not (
-        text.endswith(b"}") and b',"crc":' in text
-    )
+    return start.startswith(text[: len(start)]) and not (text.endswith(b"}") and b',"crc":' in text)

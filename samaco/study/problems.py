@@ -1,4 +1,4 @@
-"""The problems of the study: the paper's functions, two changes to them, and COCO's suites."""
+"""The problems of the study: the paper's functions, three changes to them, and COCO's suites."""
 
 import dataclasses
 import functools
@@ -12,7 +12,7 @@ from samaco.benchmarks.formulas import Formula
 from samaco.compiler import Floats
 from samaco.objective import Box, Compiled
 
-TRUNCATED, OFF_DIAGONAL = "truncated", "off-diagonal"
+TRUNCATED, OFF_DIAGONAL, INTEGERS = "truncated", "off-diagonal", "integers"
 #: The functions that the paper moves together with their boxes.
 ON_DIAGONAL = ("f1", "f2", "f3", "f4", "f10", "f11")
 # COCO does not give out bbob-mixint's optima. They are bbob's, times these factors of its own.
@@ -41,6 +41,9 @@ def changed_benchmark(function: str, dimension: int, change: str) -> Benchmark:
     problem = benchmark(function, dimension)
     if change == TRUNCATED:
         return dataclasses.replace(problem, _formula=Formula.TRUNCATED_STEP)
+    if change == INTEGERS:
+        box = dataclasses.replace(problem._box, integers=np.arange(dimension, dtype=np.int64))
+        return dataclasses.replace(problem, _box=box)
     if change != OFF_DIAGONAL:
         return problem
     if function == "f10":  # Its optimum cannot be shifted, as lower values lie outside the box.

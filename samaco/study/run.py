@@ -38,7 +38,8 @@ class Run:
     def of(cls, record: Record) -> Self:
         """The run that a record describes."""
         fields = {field.name: record[field.name] for field in dataclasses.fields(cls)}
-        return cls(**fields | {"options": tuple(sorted(record["options"].items()))})
+        fields["options"] = tuple(sorted(record["options"].items()))
+        return cls(**fields)
 
     @property
     def key(self) -> Record:
@@ -74,14 +75,17 @@ def execute(run: Run) -> Record:
         evaluator, seconds = _solve(run)
     objective, state = evaluator.objective, evaluator.state
     errors = np.maximum(objective.trace[: state["checkpoint"]] - state["optimum"], 0)
-    return {"id": run.id, "variant": run.variant, **run.key} | {
-        "error": max(float(state["best"] - state["optimum"]), 0.0),  # below 0 only by rounding
-        "evaluations": int(state["evaluations"]),
-        "cpu_seconds": round(seconds, 5),
-        "x": objective.best_x.tolist(),
-        "fes_to_levels": objective.hits[: state["level"]].tolist(),
-        "trace": [float(f"{error:.6g}") for error in errors],
-    }
+    return (
+        {"id": run.id, "variant": run.variant, **run.key}
+        | {
+            "error": max(float(state["best"] - state["optimum"]), 0.0),  # below 0 only by rounding
+            "evaluations": int(state["evaluations"]),
+            "cpu_seconds": round(seconds, 5),
+            "x": objective.best_x.tolist(),
+            "fes_to_levels": objective.hits[: state["level"]].tolist(),
+            "trace": [float(f"{error:.6g}") for error in errors],
+        }
+    )
 
 
 @functools.cache

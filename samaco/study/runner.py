@@ -11,16 +11,13 @@ from typing import NamedTuple
 import joblib
 from tqdm import tqdm
 
+from samaco.study import StudyError
 from samaco.study.context import this_context
 from samaco.study.log import Record
 from samaco.study.run import Run, execute
 from samaco.study.store import Store
 
-_FRUITLESS_RESTARTS = 3
-
-
-class RunError(Exception):
-    """Some runs did not finish. Those that did are saved."""
+_FRUITLESS_RESTARTS, _CONNECT_SECONDS = 3, 10
 
 
 class Outcome(NamedTuple):
@@ -46,16 +43,16 @@ def compute(
     failures = []
     with tqdm(total=len(missing), unit="run", disable=not progress, smoothing=0.05) as bar:
         for run, record, context, failure in outcomes(missing, workers, scheduler):
-            if not failure and record["id"] != run.id:
-                failure = "its worker has another revision of samaco"
-            if failure:
-                failures.append(f"{run}: {failure}")
+            if failure or record["id"] != run.id:
+                failures.append(f"{run}: {failure or 'its worker has another revision of samaco'}")
             else:
                 store.add(run.algorithm, record, context)
             bar.update()
     if failures:
         shown = "; ".join(failures[:3] + ["..."] * (len(failures) > 3))
-        raise RunError(f"{len(failures)} of {len(missing)} runs failed, the rest are saved: {shown}")
+        raise StudyError(
+            f"{len(failures)} of {len(missing)} runs failed, the rest are saved: {shown}"
+        )
     return len(missing)
 
 
@@ -124,11 +121,11 @@ def _on_cluster(runs: list[Run], scheduler: str) -> Iterator[Outcome]:
     try:
         import distributed
     except ImportError:
-        raise RunError('a scheduler needs Dask: install the extra "samaco[cluster]"') from None
+        raise StudyError('a scheduler needs Dask: install the extra "samaco[cluster]"') from None
     try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise RunError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+        raise StudyError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
     with client:
         futures = dict(zip(client.map(attempt, runs, pure=False), runs, strict=True))
         for future in distributed.as_completed(futures, loop=client.loop):

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from samaco.study.log import Log, Record, StoreError
+from samaco.study import StudyError
+from samaco.study.log import Log, Record
 
 CONTEXTS, TIMINGS = "contexts", "timings"
 
@@ -14,7 +15,7 @@ class Store:
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder).expanduser()
         if self.folder.exists() and not self.folder.is_dir():
-            raise StoreError(f"the store {self.folder} must be a folder, but is a file")
+            raise StudyError(f"the store {self.folder} must be a folder, but is a file")
         self._logs: dict[str, Log] = {}
 
     def read(self, name: str) -> dict[str, Record]:
@@ -36,11 +37,10 @@ class Store:
 
     def context(self, record: Record) -> Record:
         """The versions, hardware, levels and checkpoints of a record."""
-        try:
-            return self.read(CONTEXTS)[record["context"]]
-        except KeyError:
-            path = self._log(CONTEXTS).path
-            raise StoreError(f"{path} is damaged: it lacks context {record['context']}") from None
+        log, name = self._log(CONTEXTS), record["context"]
+        if name not in log.records and name not in log.read():
+            raise StudyError(f"{log.path} is damaged: it lacks context {name}")
+        return log.records[name]
 
     def _log(self, name: str) -> Log:
         if name not in self._logs:

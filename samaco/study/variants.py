@@ -1,5 +1,7 @@
 """Variants that no option of a method can express, built from that method's own steps."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,25 +38,30 @@ def _exploit_only(colony: Colony, p: Parameters, objective: Objective, rng: Gene
         end_iteration(objective)
 
 
-def strict_ties(objective: Objective, settings: samaco.Settings, rng: Generator) -> None:
-    """SamACO in which only a strictly better trial is a success."""
+def other_ties(
+    objective: Objective, settings: samaco.Settings, rng: Generator, strict: bool
+) -> None:
+    """SamACO in which no tie is a success, or in which even a trial that moves nothing is one."""
     p = Parameters.of(settings)
-    _search_strictly(samaco.initialise(objective, p, settings.start, rng), p, objective, rng)
+    _search(samaco.initialise(objective, p, settings.start, rng), p, strict, objective, rng)
 
 
 @kernel
-def _search_strictly(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
+def _search(
+    colony: Colony, p: Parameters, strict: bool, objective: Objective, rng: Generator
+) -> None:
     while running(objective):
         construct_solutions(colony, p, objective, rng)
         update_pheromones(colony, p)
         colony.g[:] = 0
-        before = colony.best[0]
+        success = False
         for _ in range(p.G):
             propose(colony, p, objective, rng)
             value = evaluate(objective, colony.trial)
-            if value < colony.best[0]:
+            if value < colony.best[0] or (value == colony.best[0] and not strict):
                 accept(colony, colony.trial, value)
-        adapt_radius(colony, p, colony.best[0] < before)
+                success = True
+        adapt_radius(colony, p, success)
         explore(colony, p, objective, rng)
 
 
@@ -70,4 +77,9 @@ def bound_transform(objective: Objective, settings: cmaes.Settings, rng: Generat
             es.tell(points, cmaes.evaluate_generation(objective, frame, np.array(points)).tolist())
 
 
-VARIANTS = {"no-ants": no_ants, "strict-ties": strict_ties, "bound-transform": bound_transform}
+VARIANTS: dict[str, Callable[..., None]] = {
+    "no-ants": no_ants,
+    "strict-ties": functools.partial(other_ties, strict=True),
+    "idle-trials": functools.partial(other_ties, strict=False),
+    "bound-transform": bound_transform,
+}

@@ -1,0 +1,61 @@
+# `samaco book` stages this file beside the pages and the executed notebooks. It fills in the
+# version, and adds repository and launch buttons if SAMACO_REPOSITORY_URL is set.
+title: SamACO, replicated
+author: The samaco contributors
+copyright: "2026"
+only_build_toc_files: true
+
+execute:
+  execute_notebooks: "off" # papermill has executed them
+  stderr_output: error
+
+bibtex_bibfiles: [references.bib]
+
+repository:
+  url: ""
+
+launch_buttons:
+  binderhub_url: ""
+  notebook_interface: jupyterlab
+
+html:
+  use_repository_button: false
+  home_page_in_navbar: true
+  extra_footer: samaco @VERSION@. An independent replication, not the authors' code.
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: samaco.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.mathjax
+    - sphinx-mathjax-offline
+  config:
+    release: "@VERSION@"
+    autodoc_typehints: none
+    autodoc_class_signature: separated
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    myst_heading_anchors: 3
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show code
+    nb_code_prompt_hide: Hide code
+    html_context:
+      default_mode: light
+    html_theme_options:
+      navbar_persistent: [] # Without this, the menu button does nothing on a phone.
+    latex_toplevel_sectioning: part
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside,openany
+      passoptionstopackages: \PassOptionsToPackage{table}{xcolor}
+      preamble: \usepackage{adjustbox,booktabs,makecell,xltabular}
+      printindex: ""

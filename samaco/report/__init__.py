@@ -1,0 +1,1 @@
+"""Tables, plots and diagrams for the notebooks, and the build of the book."""

@@ -1,0 +1,128 @@
+"""Pictures of the inside of real SamACO runs: Figs. 4 and 5, and the animation."""
+
+import copy
+from typing import Any, NamedTuple
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib import patches
+from matplotlib.figure import Figure
+
+from samaco.algorithms import samaco
+from samaco.benchmarks import Benchmark
+from samaco.objective import Evaluator
+from samaco.report import landscapes, style
+
+_SOURCES = {
+    "best-so-far": ("*", style.RED),
+    "last solutions": ("o", style.BLUE),
+    "exploration": ("s", style.GREEN),
+    "exploitation": ("^", style.ORANGE),
+}
+
+
+class Snapshot(NamedTuple):
+    """One iteration, just after its ants have chosen."""
+
+    iteration: int
+    colony: samaco.Colony
+    candidates: pd.DataFrame
+    error: float
+
+
+def watch(problem: Benchmark, iterations: int, seed: int, **options: Any) -> list[Snapshot]:
+    """Step through a run with the method's own kernels."""
+    rng, p = np.random.default_rng(seed), samaco.Parameters.of(samaco.Settings(**options))
+    evaluator = Evaluator(problem._compiled(rng), problem._box, 10**9)
+    objective = evaluator.objective
+    colony = samaco.initialise(objective, p, "diagonal", rng)
+    samaco.construct_solutions(colony, p, objective, rng)
+    snapshots = []
+    for iteration in range(1, iterations + 1):
+        samaco.update_pheromones(colony, p)
+        for step in (samaco.exploit, samaco.explore, samaco.construct_solutions):
+            step(colony, p, objective, rng)
+        error = colony.best[0] - problem.optimum
+        snapshots.append(Snapshot(iteration, copy.deepcopy(colony), _candidates(colony, p), error))
+    evaluator.raise_exception()
+    return snapshots
+
+
+def _candidates(colony: samaco.Colony, p: samaco.Parameters) -> pd.DataFrame:
+    sources = np.repeat(list(_SOURCES), [1, p.m - p.theta, p.theta, p.G])
+    rows = [
+        (i + 1, j, sources[j], colony.x[j, i], colony.tau[j, i])
+        for i, g in enumerate(colony.g)
+        for j in range(p.m + 1 + int(g))
+    ]
+    return pd.DataFrame(rows, columns=["variable", "index", "source", "value", "pheromone"])
+
+
+def _scatter(ax: Any, candidates: pd.DataFrame, x: str, y: str, size: Any) -> None:
+    for source, (marker, colour) in _SOURCES.items():
+        c = candidates[candidates["source"] == source]
+        area = size(c) * (2.5 if marker == "*" else 1)
+        order = 4 if marker == "*" else 3
+        ax.scatter(
+            c[x], c[y], area, colour, marker=marker, label=source, zorder=order, linewidths=0
+        )
+
+
+def composition(snapshot: Snapshot) -> Figure:
+    """Fig. 4: each variable's candidates by index, with their values and pheromones."""
+    figure, ax = plt.subplots(figsize=(style.WIDTH, 3.3))
+    _scatter(ax, snapshot.candidates, "index", "variable", lambda c: 450 * c["pheromone"])
+    for c in snapshot.candidates.itertuples():
+        ax.text(c.index, c.variable + 0.42, f"{c.value:.2f}", ha="center", fontsize=7.5)
+    variables = snapshot.candidates["variable"].unique()
+    ax.set_yticks(variables, [f"$X_{i}$" for i in variables])
+    ax.set_xticks(range(snapshot.candidates["index"].max() + 1))
+    ax.set(xlabel="Index j of the candidate", ylabel="Variable", ylim=(len(variables) + 0.6, 0.6))
+    style.legend(figure)
+    return figure
+
+
+def paths(snapshot: Snapshot) -> Figure:
+    """Fig. 5: the first two ants' ways through the candidates."""
+    figure, ax = plt.subplots(figsize=(style.WIDTH, 3.6))
+    variables = snapshot.candidates["variable"].unique()
+    _scatter(ax, snapshot.candidates, "variable", "value", lambda c: 300 * c["pheromone"])
+    for name, path, dashes in zip("ab", snapshot.colony.paths, ("-", "--"), strict=False):
+        ax.plot(variables, path, dashes, color="black", linewidth=1.2, label=f"ant {name}")
+    ax.set_xticks(variables, [f"$X_{i}$" for i in variables])
+    ax.set(xlabel="Variable", ylabel="Candidate value")
+    ax.grid(axis="x")
+    style.legend(figure, columns=3)
+    return figure
+
+
+def film_frame(problem: Benchmark, snapshots: list[Snapshot], index: int) -> Figure:
+    """One iteration on a two-dimensional function: the whole box, and around the best-so-far."""
+    figure, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.3), layout="none")
+    figure.subplots_adjust(0.07, 0.11, 0.98, 0.82, wspace=0.27)
+    snapshot = snapshots[index]
+    best, radius = snapshot.colony.x[0], snapshot.colony.radius
+    near = np.column_stack([best - 2.5 * radius, best + 2.5 * radius])
+    titles = f"Iteration {snapshot.iteration}: error {snapshot.error:.2g}", "Close up"
+    for ax, window, title in zip(axes, (problem.bounds, near), titles, strict=True):
+        landscapes.draw(ax, problem, window, shades="Greys", points=70, alpha=0.45)
+        for c in snapshot.candidates.itertuples():
+            rule = ax.axvline if c.variable == 1 else ax.axhline
+            rule(c.value, color=style.BLUE, linewidth=5 * c.pheromone, alpha=0.6)
+        ax.plot([], [], color=style.BLUE, label="candidate; width is pheromone")
+        ax.plot(*snapshot.colony.paths.T, "o", color=style.ORANGE, mec="black", label="ant")
+        ax.plot(*best, "*", color=style.RED, mec="white", markersize=14, label="best-so-far")
+        look: dict[str, Any] = {
+            "fill": False,
+            "color": style.RED,
+            "linestyle": "--",
+            "linewidth": 1.5,
+            "zorder": 3,
+        }
+        ax.add_patch(patches.Rectangle(best - radius, *2 * radius, label="radius", **look))
+        ax.set(xlim=window[0], ylim=window[1], xlabel="$x_1$", ylabel="$x_2$", title=title)
+        ax.ticklabel_format(useOffset=False)
+        ax.locator_params(nbins=4)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="upper center", ncols=4, handlelength=2)
+    return figure

@@ -1,0 +1,323 @@
+"""Lay the study's results out as the tables that the book shows."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from samaco.algorithms import METHODS
+from samaco.report.markup import Cell
+from samaco.report.text import count, number
+from samaco.study import claims, comparison, ledger, published
+from samaco.study.solvers import LABELS
+from samaco.study.statistics import Estimate
+
+_MARKS = {"better": " †", "worse": " ‡"}
+_HEADINGS = {"function": "Function", "epsilon": "ε", "algorithm": "Method"}
+_HEADINGS |= {"samaco_is": "Printed mark", "p": "p"}
+VERDICT_KEY = "✓ agrees, ≈ close, ✗ differs, ○ used for calibration and not counted"
+MARK_KEY = "† SamACO is significantly better, ‡ significantly worse"
+RANK_KEY = "“Solved” is below 1e-8. A is the chance that a run of the first column ends lower."
+STAR = "A star marks a reconstruction."
+
+
+def pivot(
+    cells: pd.DataFrame, rows: list[str], write: Callable[[Any], object], columns: str = "algorithm"
+) -> pd.DataFrame:
+    """Spread one cell per row into a table, keeping the order of both."""
+    table: dict[tuple[Any, ...], dict[str, object]] = {}
+    for cell in cells.itertuples():
+        key = tuple(getattr(cell, name) for name in rows)
+        table.setdefault(key, {})[getattr(cell, columns)] = write(cell)
+    headings = [_HEADINGS.get(name, name) for name in rows]
+    return pd.DataFrame([dict(zip(headings, key, strict=True)) | row for key, row in table.items()])
+
+
+def _with_totals(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+    totals = comparison.totals(cells)
+    if totals.empty:
+        return table
+    counts = {a: f"{t.better} / {t.indifferent} / {t.worse}" for a, t in totals.iterrows()}
+    scores = {a: str(score) for a, score in totals["score"].items()}
+    rows = [{"Function": "† / neither / ‡"} | counts, {"Function": "Total score"} | scores]
+    return pd.concat([table, pd.DataFrame(rows)], ignore_index=True)
+
+
+def errors(cells: pd.DataFrame) -> pd.DataFrame:
+    """Table II: the mean with its mark, over the deviation; then the totals."""
+
+    def write(c: Any) -> Cell:
+        return Cell(number(c.mean) + _MARKS.get(c.samaco_is, ""), f"± {number(c.sd)}")
+
+    return _with_totals(pivot(cells, ["function"], write), cells)
+
+
+def errors_beside_paper(cells: pd.DataFrame) -> pd.DataFrame:
+    """Our mean and its verdict, over the paper's mean."""
+    return pivot(
+        cells, ["function"], lambda c: Cell(number(c.mean), number(c.paper_mean), c.verdict)
+    )
+
+
+def fes(cells: pd.DataFrame) -> pd.DataFrame:
+    """Table III: the mean FEs, over the share of successes."""
+
+    def write(c: Any) -> Cell:
+        return Cell(count(c.mean_fes), f"{c.successes / c.runs:.0%} ok")
+
+    return pivot(cells, ["function", "epsilon"], write)
+
+
+def fes_beside_paper(cells: pd.DataFrame) -> pd.DataFrame:
+    """Our FEs and their verdict, over the paper's."""
+
+    def write(c: Any) -> Cell:
+        ours, paper = _fes(c.mean_fes, c.successes), _fes(c.paper_mean_fes, c.paper_successes)
+        return Cell(ours, paper, c.verdict)
+
+    return pivot(cells, ["function", "epsilon"], write)
+
+
+def _fes(mean: float, successes: float) -> str:
+    return count(mean) + (f" ({successes:.0f})" if 0 < successes < 25 else "")
+
+
+def differences(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells that differ, each with its cause."""
+    rows = []
+    for c in cells.itertuples():
+        if c.epsilon:
+            where = f"III: {c.function}, ε = {c.epsilon}"
+            ours, paper = _fes(c.mean_fes, c.successes), _fes(c.paper_mean_fes, c.paper_successes)
+        else:
+            where, ours, paper = f"II: {c.function}", number(c.mean), number(c.paper_mean)
+        rows.append(
+            (c.algorithm, where + " ○" * (c.verdict == "calibration"), ours, paper, c.cause)
+        )
+    rows.sort(key=lambda row: list(METHODS).index(row[0]))
+    return pd.DataFrame(rows, columns=["Method", "Cell", "Ours", "Paper", "Tested cause"])
+
+
+def tally(cells: pd.DataFrame) -> pd.DataFrame:
+    """The count of each verdict, with a column for each method."""
+    return comparison.tally(cells).drop(columns="judged").T.rename_axis("Cells")
+
+
+def rank_tests(tests: pd.DataFrame, base: str = "samaco") -> pd.DataFrame:
+    """Each rival's median error with its mark, over the effect size; then the totals."""
+
+    def write(c: Any) -> Cell:
+        return Cell(_floored(c.rival) + _MARKS.get(c.samaco_is, ""), f"A = {c.a:.2f}")
+
+    table = pivot(tests, ["function"], write)
+    medians = tests.groupby("function")["base"].first().map(_floored)
+    table.insert(1, base, table["Function"].map(medians))
+    return _with_totals(table, tests)
+
+
+def _floored(error: float) -> str:
+    return number(error) if error > 1e-8 else "solved"
+
+
+def estimate(value: Estimate, write: Callable[[float], str]) -> Cell:
+    """A value over its interval."""
+    is_finite = value.value < float("inf")
+    return Cell(write(value.value), f"{write(value.low)} to {write(value.high)}" * is_finite)
+
+
+def running_times(times: pd.DataFrame) -> pd.DataFrame:
+    """The ERT and the successes over its interval, wherever some method succeeds."""
+
+    def write(c: Any) -> Cell:
+        cell = estimate(
+            Estimate(c.ert, c.ert_low, c.ert_high), lambda v: count(v).replace("×", "∞")
+        )
+        return (
+            Cell(f"{cell.text} ({c.successes}/{c.runs})", cell.below) if c.successes else Cell("×")
+        )
+
+    solved = times[times.groupby("function")["successes"].transform("sum") > 0]
+    return pivot(solved if len(solved) else times, ["function"], write)
+
+
+def through_default(times: pd.DataFrame) -> pd.DataFrame:
+    """Fig. 6 along m and along G."""
+    columns = {}
+    for heading, varied, fixed in (("m", "ants", "exploitations"), ("G", "exploitations", "ants")):
+        columns[f"Mean FEs at this {heading}"] = {
+            getattr(c, varied): f"{Estimate(c.mean, c.mean_low, c.mean_high):,.0f}"
+            if c.successes
+            else "×"
+            for c in times[times[fixed] == 20].itertuples()
+        }
+    return pd.DataFrame(columns).sort_index().rename_axis("Value")
+
+
+def shares(reached: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
+    """Percentages over their intervals, by suite and method."""
+    rows = [
+        {"Functions": suite}
+        | {name: estimate(share, "{:.0%}".format) for name, share in row.items()}
+        for suite, row in reached.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def by_method(rows: dict[str, pd.Series]) -> pd.DataFrame:
+    """Some rows of whole numbers, with a column for each method."""
+    return pd.DataFrame({name: row.astype(str) for name, row in rows.items()}).T.rename_axis(
+        "Score"
+    )
+
+
+def titled(table: pd.DataFrame) -> pd.DataFrame:
+    """A plain table with readable headings."""
+    flat = table.reset_index(drop=table.index.names == [None])
+    return flat.rename(
+        columns=lambda name: _HEADINGS.get(name, name.replace("_", " ").capitalize())
+    )
+
+
+def other_marks(cells: pd.DataFrame) -> pd.DataFrame:
+    """For each rival, where our mark is not the paper's."""
+    rows = [
+        (
+            name,
+            "; ".join(
+                f"{c.function} {c.samaco_is} ({c.paper_samaco_is})" for c in group.itertuples()
+            ),
+        )
+        for name in METHODS
+        if len(group := cells[cells["algorithm"] == name])
+    ]
+    return pd.DataFrame(rows, columns=["Against", "We find SamACO (the paper's mark)"])
+
+
+def other_reading(
+    main: pd.DataFrame, other: pd.DataFrame, heading: str, epsilon: str, beside_paper: bool
+) -> pd.DataFrame:
+    """The book's runs beside those made with another reading, and the paper's cell."""
+    rows = []
+    for (algorithm, function), _ in other.groupby(["algorithm", "function"], sort=False):
+        ours, changed = (
+            ledger.summary(runs, algorithm, function, epsilon) for runs in (main, other)
+        )
+        row = {"Method": algorithm, "Function": function, "As in the book": ours, heading: changed}
+        if beside_paper:
+            row["Paper"] = (
+                f"error {number(published.table2().loc[(function, algorithm), 'read_mean'])}"
+            )
+            if function in published.table3_functions():
+                cell = published.table3().loc[function, epsilon, algorithm]
+                row["Paper"] = f"{_fes(cell.mean_fes, cell.successes)} FEs"
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def losses(grid: pd.DataFrame, options: list[str]) -> pd.DataFrame:
+    """A calibration grid, with its last one or two options across the top."""
+    half, cells = len(options) // 2, grid.sort_values(options)
+    heads = [
+        ", ".join(map(str, values)) for values in cells[options[half:]].itertuples(index=False)
+    ]
+    cells = cells.assign(
+        head=heads, **{name: cells[name].map("{:g}".format) for name in options[:half]}
+    )
+    table = pivot(cells, options[:half], lambda c: f"{c.loss:.3f}" + " ◀" * c.in_use, "head")
+    return table.rename(columns={h: Cell(h, ", ".join(options[half:])) for h in heads})
+
+
+def complexity(table: pd.DataFrame, beside_paper: bool) -> pd.DataFrame:
+    """Table IV."""
+    shown = table[["t0", "t1", "t2"]].map("{:.3f}".format).rename(columns=str.upper)
+    ranges = table[["complexity", "least", "most"]].itertuples(index=False)
+    shown["Complexity"] = [estimate(Estimate(*row), "{:.1f}".format) for row in ranges]
+    if beside_paper:
+        shown["The paper's"] = published.table4()["complexity"]
+    return shown.rename_axis("Method")
+
+
+def audited_totals(totals: pd.DataFrame) -> pd.DataFrame:
+    """The paper's totals as counted and as printed."""
+    shown = {
+        kind.capitalize(): [
+            "{} / {} / {} = {}".format(*row) for row in totals.filter(like=kind).to_numpy()
+        ]
+        for kind in ("counted", "printed")
+    }
+    return pd.DataFrame({"Against": totals.index} | shown | {"Status": totals["status"].to_numpy()})
+
+
+def rankings(ranks: pd.DataFrame) -> pd.DataFrame:
+    """Orders of methods before and after a change."""
+    rows = [
+        (
+            r.function,
+            r.epsilon,
+            *(", ".join(LABELS[a] for a in order) for order in (r.before, r.after)),
+        )
+        + ("; ".join(f"{LABELS[a]} passes {LABELS[b]}" for a, b in r.reversed) or "none",)
+        for r in ranks.itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["Function", "ε", "On the diagonal", "Off it", "Reversals"])
+
+
+def overheads(microseconds: pd.Series) -> pd.DataFrame:
+    """Each optimiser's overhead, and ours as a share of it."""
+    names = {"samaco": "SamACO", "pygmo": "pygmo de", "scipy": "SciPy DE", "cma": "cma with bounds"}
+    shown = {
+        "µs per FE": microseconds,
+        "SamACO's, as a multiple": microseconds["samaco"] / microseconds,
+    }
+    table = pd.DataFrame(shown).map(lambda value: f"{value:.3g}" if pd.notna(value) else "–")
+    return table.rename(index=names).rename_axis("Optimiser")
+
+
+def aims(ratios: pd.DataFrame, judged: bool) -> pd.DataFrame:
+    """Each figure of the speed benchmark against its aim."""
+    rows = []
+    for r in ratios.itertuples():
+        is_known = pd.notna(r.measured)
+        kind = ("agrees" if r.met else "differs") if judged and is_known else ""
+        aim = f"at least {r.least:g}" if r.least else f"at most {r.most:g}"
+        rows.append((r.Index, aim, Cell(f"{r.measured:.3g}" if is_known else "–", kind=kind)))
+    return pd.DataFrame(rows, columns=["Figure", "Aim", "Measured"])
+
+
+def settings(algorithm: str) -> pd.DataFrame:
+    """A method's options and defaults, from its code."""
+    rows = []
+    for field in dataclasses.fields(METHODS[algorithm].Settings):
+        allowed, default = field.metadata["allowed"], field.default
+        is_word = isinstance(default, str)
+        domain = " or ".join(allowed) if is_word else f"{allowed[0]:g} to {allowed[1]:g}"
+        meaning, _, rule = field.metadata["meaning"].partition("; ")
+        shown = rule or (default if is_word else f"{default:g}")
+        rows.append((field.name, field.metadata["symbol"], shown, domain, meaning))
+    return pd.DataFrame(rows, columns=["Option", "Symbol", "Default", "Accepted", "Meaning"])
+
+
+def claim(judged: claims.Claim) -> pd.DataFrame:
+    """Each part of a claim with its test and its evidence."""
+    rows = [
+        (
+            p.statement,
+            p.test,
+            p.evidence,
+            Cell("yes", kind="agrees") if p.holds else Cell("no", kind="differs"),
+        )
+        for p in judged.parts
+    ]
+    return pd.DataFrame(rows, columns=["Statement", "Test", "Evidence", "Holds"])
+
+
+def claim_verdicts(judged: list[claims.Claim]) -> pd.DataFrame:
+    """One row for each claim."""
+    kinds = {claims.HOLDS: "agrees", claims.IN_PART: "close", claims.FAILS: "differs"}
+    rows = [
+        (c.section, c.subject, f"{sum(p.holds for p in c.parts)} of {len(c.parts)}")
+        + (Cell(c.verdict, kind=kinds[c.verdict]),)
+        for c in judged
+    ]
+    return pd.DataFrame(rows, columns=["Section", "Subject", "Parts that hold", "Verdict"])

@@ -1,0 +1,52 @@
+"""Numbers and lists as the book writes them."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from samaco.study.solvers import LABELS
+
+
+def number(value: float | str) -> str:
+    """Three significant digits, as 0, 1.34e-2, 20.0, 266 or 1.84e5."""
+    value = float(value)
+    if math.isnan(value):
+        return "–"
+    if value == 0 or math.isinf(value):
+        return "0" if value == 0 else "∞"
+    if 0.9995 <= abs(value) < 999.5:
+        return f"{value:#.3g}".rstrip(".")
+    return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", f"{value:.2e}")
+
+
+def count(value: float) -> str:
+    """A number of FEs, or the paper's × for none."""
+    return f"{value:,.0f}" if math.isfinite(value) else "×"
+
+
+def duration(seconds: float) -> str:
+    """Seconds, minutes or hours, whichever reads best."""
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def join(items: Iterable[object], none: str = "none") -> str:
+    """ "a, b and c", with algorithms under their printed names."""
+    words = [LABELS.get(str(item), str(item)) for item in items]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or none
+
+
+def span(values: Iterable[float], spec: str) -> str:
+    """ "least to greatest"."""
+    ordered = sorted(values)
+    ends = [format(v, spec) if math.isfinite(v) else "∞" for v in ordered[:1] + ordered[-1:]]
+    return " to ".join(dict.fromkeys(ends)) or "none"
+
+
+def hardware(context: dict[str, Any]) -> str:
+    """The machine that a stored context describes."""
+    platform = context["platform"]
+    cpu = f"{context['cpu']} ({platform['cpu_target']})"
+    return f"{cpu}, {context['cores']} cores, {platform['system']}"

@@ -1,0 +1,100 @@
+"""The paper against itself: what its published tables imply about each other."""
+
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+
+from samaco.study import comparison, published, statistics
+from samaco.study.comparison import MARKS
+
+FITS, ROUNDING, COPY, MISFIT = "fits", "rounding", "our text copy", "does not fit"
+UNTESTABLE = "cannot be recomputed"
+
+
+def lost_signs() -> pd.DataFrame:
+    """The figures of Table II whose exponent lacks its minus sign in our copy."""
+    table = published.table2()
+    parts = [
+        pd.DataFrame({"figure": name, "printed": table[name], "read": table[f"read_{name}"]})
+        for name in ("mean", "sd")
+    ]
+    return pd.concat(parts).query("printed != read").reset_index()
+
+
+def marks() -> pd.DataFrame:
+    """Each t-test mark, recomputed at the printed figures and at the ends of their rounding."""
+    table, rows = published.table2(), []
+    for (function, rival), theirs in table.dropna(subset="samaco_is").iterrows():
+        ours = table.loc[function, "samaco"]
+        printed = [side[name] for side in (ours, theirs) for name in ("read_mean", "read_sd")]
+        p, mark = _student(*map(float, printed))
+        corners = itertools.product(*map(published.interval, printed))
+        if not any(map(float, printed)):
+            status = UNTESTABLE  # The paper tests FEs here, and prints no deviation for them.
+        elif mark == theirs["samaco_is"]:
+            status = FITS
+        else:
+            possible = {_student(*corner)[1] for corner in corners}
+            status = ROUNDING if theirs["samaco_is"] in possible else MISFIT
+        rows.append((function, rival, theirs["samaco_is"], mark, p, status))
+    columns = ["function", "algorithm", "samaco_is", "recomputed", "p", "status"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _student(mean: float, sd: float, other_mean: float, other_sd: float) -> tuple[float, str]:
+    p = float(statistics.t_test((mean, sd, published.RUNS), (other_mean, other_sd, published.RUNS)))
+    return p, MARKS[int(np.sign(other_mean - mean)) if p < statistics.LEVEL else 0]
+
+
+def totals() -> pd.DataFrame:
+    """The printed totals beside a count of the printed marks."""
+    counted, printed = comparison.totals(marks()), published.totals()
+    fits = (counted == printed.loc[counted.index]).all(axis=1)
+    table = counted.add_prefix("counted_").join(printed.add_prefix("printed_"))
+    return table.assign(status=np.where(fits, FITS, COPY))  # One misread dagger would do it.
+
+
+def rescored() -> pd.DataFrame:
+    """The printed total scores, and those of the printed marks once the misfits are replaced."""
+    table = marks()
+    mended = table["samaco_is"].where(table["status"] != MISFIT, table["recomputed"])
+    scores = comparison.totals(table.assign(samaco_is=mended))["score"]
+    return pd.DataFrame({"printed": published.totals()["score"], "recomputed": scores})
+
+
+def complexities() -> pd.DataFrame:
+    """Table IV's last column, recomputed from its first three."""
+    rows = {}
+    for algorithm, row in published.table4().iterrows():
+        value = (float(row["t2"]) - float(row["t1"])) / float(row["t0"])
+        corners = itertools.product(*(published.interval(row[name]) for name in ("t0", "t1", "t2")))
+        possible = [(t2 - t1) / t0 for t0, t1, t2 in corners]
+        low, high = published.interval(row["complexity"])
+        overlaps = min(possible) <= high and low <= max(possible)
+        status = FITS if low <= value <= high else ROUNDING if overlaps else MISFIT
+        rows[algorithm] = row["complexity"], value, status
+    table = pd.DataFrame.from_dict(rows, "index", columns=["printed", "recomputed", "status"])
+    return table.rename_axis("algorithm")
+
+
+def table2_against_table3() -> pd.DataFrame:
+    """The cells of Table III that Table II rules out, or that the rest of Table III makes odd."""
+    table3, rows = published.table3(), []
+    for (function, epsilon, algorithm), cell in table3.iterrows():
+        printed = published.table2().loc[(function, algorithm), "read_mean"]
+        (low, high), level = published.interval(printed), published.LEVELS[epsilon]
+        share, fes = cell["percent_ok"] / 100, cell["mean_fes"]
+        on_sphere = table3.loc[("f5", epsilon, algorithm), "mean_fes"]
+        at_one = table3.loc[(function, "1", algorithm), "mean_fes"]
+        found = None
+        if (share == 1 and low >= level) or high < (1 - share) * level:
+            found = f"{share:.0%} of the runs get below {epsilon}, yet the mean error is {printed}"
+        elif function == "f12" and fes < on_sphere:
+            found = f"Rosenbrock takes {fes:,.0f} FEs, and the far easier sphere {on_sphere:,.0f}"
+        elif function != "f1" and epsilon != "1" and math.isclose(fes, at_one):
+            found = f"errors 1 and {epsilon} are both reached after {fes:,.0f} FEs"
+        if found:
+            rows.append((function, epsilon, algorithm, found, "mean error" in found))
+    return pd.DataFrame(rows, columns=["function", "epsilon", "algorithm", "finding", "impossible"])

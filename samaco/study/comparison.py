@@ -1,0 +1,100 @@
+"""Tables II and III from our runs, and each of their cells beside the paper's."""
+
+import numpy as np
+import pandas as pd
+
+from samaco.study import published, statistics, verdicts
+from samaco.study.experiments import CALIBRATION_FUNCTIONS
+from samaco.study.library import pick
+
+MARKS = {1: "better", 0: "indifferent", -1: "worse"}
+
+
+def tested_samples(runs: pd.DataFrame, function: str, rival: str) -> tuple[np.ndarray, np.ndarray]:
+    """What the paper's t-test compares: the errors, or the FEs to 0 if all of those are 0."""
+    errors = [pick(runs, "error", function=function, algorithm=a) for a in ("samaco", rival)]
+    column = "error" if np.any(errors) else "fes_to_0"
+    ours, theirs = (pick(runs, column, function=function, algorithm=a) for a in ("samaco", rival))
+    return ours, theirs
+
+
+def table2(runs: pd.DataFrame) -> pd.DataFrame:
+    """Mean and deviation of the error, with the t-test marks where there is a SamACO to test."""
+    rows, has_samaco = [], "samaco" in set(runs["algorithm"])
+    for (function, algorithm), group in runs.groupby(["function", "algorithm"], sort=False):
+        errors = group["error"].to_numpy()
+        row = {"function": function, "algorithm": algorithm, "runs": errors.size}
+        row |= {"mean": errors.mean(), "sd": float(statistics.deviation(errors))}
+        row |= {"samaco_is": "", "welch": ""}
+        if has_samaco and algorithm != "samaco" and errors.size > 1:
+            samples = tested_samples(runs, function, algorithm)
+            row["samaco_is"] = MARKS[int(statistics.t_mark(*samples))]
+            row["welch"] = MARKS[int(statistics.t_mark(*samples, welch=True))]
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def totals(cells: pd.DataFrame, column: str = "samaco_is") -> pd.DataFrame:
+    """The count of each mark, and the total score, by rival."""
+    marked = cells[cells[column].isin(MARKS.values())]
+    counts = pd.crosstab(marked["algorithm"], marked[column])
+    counts = counts.reindex(
+        marked["algorithm"].unique(), columns=list(MARKS.values()), fill_value=0
+    )
+    return counts.assign(score=counts["better"] - counts["worse"])
+
+
+def table3(runs: pd.DataFrame) -> pd.DataFrame:
+    """The mean FEs of the successful runs, and their number, at each level."""
+    rows = [
+        {"function": function, "epsilon": epsilon, "algorithm": algorithm, "runs": len(group)}
+        | {"mean_fes": group[f"fes_to_{epsilon}"].mean()}
+        | {"successes": int(group[f"fes_to_{epsilon}"].count())}
+        for function, on_function in runs.groupby("function", sort=False)
+        for epsilon in published.LEVELS
+        for algorithm, group in on_function.groupby("algorithm", sort=False)
+    ]
+    return pd.DataFrame(rows)
+
+
+def judge_table2(runs: pd.DataFrame) -> pd.DataFrame:
+    """`table2` with the paper's figures and a verdict."""
+    paper = published.table2()[["read_mean", "read_sd", "samaco_is"]].fillna("")
+    paper.columns = ["paper_mean", "paper_sd", "paper_samaco_is"]
+    cells = table2(runs).join(paper, on=["function", "algorithm"])
+    arguments = cells[["mean", "sd", "runs", "paper_mean", "paper_sd"]].to_numpy()
+    return _with_verdicts(cells, [verdicts.judge_errors(*row) for row in arguments])
+
+
+def judge_table3(runs: pd.DataFrame) -> pd.DataFrame:
+    """The cells of `table3` that the paper prints, with its figures and a verdict."""
+    paper = published.table3()[["mean_fes", "successes"]].add_prefix("paper_")
+    cells = table3(runs).merge(paper.reset_index(), on=["function", "epsilon", "algorithm"])
+    columns = ["mean_fes", "successes", "runs", "paper_mean_fes", "paper_successes"]
+    arguments = cells[columns].itertuples(index=False)
+    return _with_verdicts(cells, [verdicts.judge_fes(*row) for row in arguments])
+
+
+def _with_verdicts(cells: pd.DataFrame, words: list[str]) -> pd.DataFrame:
+    """``rule`` is what the rules say; in ``verdict`` the calibration cells are set apart."""
+    pairs = zip(cells["function"], cells["algorithm"], words, strict=True)
+    shown = [
+        verdicts.CALIBRATION if function in CALIBRATION_FUNCTIONS.get(algorithm, ()) else word
+        for function, algorithm, word in pairs
+    ]
+    return cells.assign(rule=words, verdict=shown)
+
+
+def tally(cells: pd.DataFrame) -> pd.DataFrame:
+    """The count of each verdict, and of the cells that count, by algorithm and for "all"."""
+    words = [verdicts.AGREES, verdicts.CLOSE, verdicts.DIFFERS, verdicts.CALIBRATION]
+    counts = pd.crosstab(cells["algorithm"], cells["verdict"])
+    counts = counts.reindex(cells["algorithm"].unique(), columns=words, fill_value=0)
+    counts.loc["all"] = counts.sum()
+    return counts.assign(judged=counts[words[:3]].sum(axis=1))
+
+
+def marks_obtained(cells: pd.DataFrame) -> tuple[int, int]:
+    """How many of the paper's t-test marks are ours too, and of how many."""
+    marked = cells[cells["samaco_is"] != ""]
+    return int((marked["samaco_is"] == marked["paper_samaco_is"]).sum()), len(marked)

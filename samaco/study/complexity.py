@@ -1,0 +1,72 @@
+"""Table IV by the CEC 2005 procedure (Suganthan et al. 2005), in CPU seconds on one thread."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from samaco.benchmarks import benchmark
+from samaco.compiler import Floats, kernel
+from samaco.objective import Evaluator, Objective, evaluate
+from samaco.study.experiments import Protocol
+from samaco.study.library import Library
+from samaco.study.log import Record
+from samaco.study.run import execute
+
+PROTOCOL, FUNCTION = Protocol(runs=5, max_evals=200_000), "f7"
+
+
+def seconds(work: Callable[[], object]) -> float:
+    """The CPU time of one call."""
+    start = time.thread_time()
+    work()
+    return time.thread_time() - start
+
+
+@kernel
+def reference_loop(starts: Floats) -> float:
+    """T0's arithmetic. It reads each start and sums the results, so none can be optimised away."""
+    total = 0.0
+    for start in starts:
+        x = (start + start) / 2
+        x = math.exp(math.log(math.sqrt(x * x)))
+        total += x + x / x
+    return total
+
+
+@kernel
+def _evaluate_only(objective: Objective, x: Floats, count: int) -> None:
+    for _ in range(count):
+        evaluate(objective, x)
+
+
+def measure(p: Protocol, algorithms: list[str]) -> Record:
+    """T0 and T1 as the median of five repeats, and T2 for each run of each algorithm."""
+    problem, starts = benchmark(FUNCTION, p.dimension), np.full(10**6, 5.55)
+
+    def t1() -> float:
+        compiled = problem._compiled(np.random.default_rng(0))
+        evaluator = Evaluator(compiled, problem._box, p.max_evals)
+        return seconds(
+            lambda: _evaluate_only(evaluator.objective, np.zeros(p.dimension), p.max_evals)
+        )
+
+    t0 = float(np.median([seconds(lambda: reference_loop(starts)) for _ in range(5)]))
+    t2: dict[str, list[float]] = {name: [] for name in algorithms}
+    for run in p.grid(algorithms, [FUNCTION]):
+        record = execute(run)  # A run that reaches error 0 ends early, and is scaled up.
+        t2[run.algorithm].append(record["cpu_seconds"] * p.max_evals / record["evaluations"])
+    return {"t0": t0, "t1": float(np.median([t1() for _ in range(5)])), "t2": t2}
+
+
+def table4(library: Library, p: Protocol, algorithms: list[str]) -> tuple[pd.DataFrame, Record]:
+    """The table by algorithm, with the range over the runs, and the hardware behind it."""
+    key = {"kind": "complexity", "runs": [run.id for run in p.grid(algorithms, [FUNCTION])]}
+    record, context = library.timing(key, lambda: measure(p, algorithms))
+    t0, t1, t2 = record["t0"], record["t1"], pd.DataFrame(record["t2"])
+    cost = (t2 - t1) / t0
+    columns = {"t0": t0, "t1": t1, "t2": t2.mean(), "complexity": cost.mean()}
+    table = pd.DataFrame(columns | {"least": cost.min(), "most": cost.max()})
+    return table.rename_axis("algorithm"), context

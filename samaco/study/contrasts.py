@@ -1,0 +1,124 @@
+"""Compare two sets of runs with today's statistics: expected running time, and rank tests."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+
+from samaco.study import comparison, published, statistics
+from samaco.study.experiments import SOLVED
+from samaco.study.library import pick
+
+
+def running_times(runs: pd.DataFrame, by: list[str], epsilon: str = "1") -> pd.DataFrame:
+    """For each group: the successes, their mean FEs, and the ERT, with intervals."""
+    rows, budget = [], runs["max_evals"].iloc[0]
+    for key, group in runs.groupby(by, sort=False):
+        fes = group[f"fes_to_{epsilon}"].to_numpy()
+        good = fes[np.isfinite(fes)]
+        row = dict(zip(by, key, strict=True)) | {"runs": fes.size, "successes": good.size}
+        row |= zip(("mean", "mean_low", "mean_high"), statistics.mean(good), strict=True)
+        ert = statistics.bootstrap(lambda s: statistics.ert(s, budget), fes)
+        rows.append(row | dict(zip(("ert", "ert_low", "ert_high"), ert, strict=True)))
+    return pd.DataFrame(rows)
+
+
+def slowdowns(changed: pd.DataFrame, base: pd.DataFrame, epsilon: str = "1") -> pd.DataFrame:
+    """The changed runs' ERT over the base's, wherever the base succeeds at least half the time."""
+    rows, column = [], f"fes_to_{epsilon}"
+    for (function, algorithm), group in changed.groupby(["function", "algorithm"], sort=False):
+        before = pick(base, column, function=function, algorithm=algorithm)
+        if np.isfinite(before).mean() >= 0.5:
+            ratio = statistics.ert_ratio(
+                group[column].to_numpy(), before, base["max_evals"].iloc[0]
+            )
+            rows.append((function, algorithm, *ratio))
+    return pd.DataFrame(rows, columns=["function", "algorithm", "ratio", "low", "high"])
+
+
+def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Test the base's final errors against each rival's, with errors below 1e-8 tied.
+
+    Holm's correction takes all the rows as one family. ``a`` is the chance that the base wins.
+    """
+    rows = []
+    for name, rival in rivals.items():
+        for function in rival["function"].unique():
+            ours, theirs = (pick(f, "error", function=function).clip(SOLVED) for f in (base, rival))
+            medians = np.median(ours), np.median(theirs)
+            rows.append((function, name, *medians, *statistics.rank_test(ours, theirs)))
+    tests = pd.DataFrame(rows, columns=["function", "algorithm", "base", "rival", "p", "a"])
+    tests["p_holm"] = statistics.holm(tests["p"])
+    signs = np.where(tests["p_holm"] < statistics.LEVEL, np.sign(tests["a"] - 0.5), 0)
+    return tests.assign(samaco_is=[comparison.MARKS[sign] for sign in signs])
+
+
+def against_samaco(runs: pd.DataFrame) -> pd.DataFrame:
+    """`rank_tests` of SamACO against every other algorithm in the runs."""
+    rivals = dict(iter(runs.groupby("algorithm", sort=False)))
+    return rank_tests(rivals.pop("samaco"), rivals)
+
+
+def rankings(base: pd.DataFrame, changed: pd.DataFrame) -> pd.DataFrame:
+    """For each row of Table III, the methods' order by ERT before and after a change.
+
+    A pair is reversed if each of the two is significantly faster in one of the settings.
+    """
+    rows, budget = [], base["max_evals"].iloc[0]
+    names = list(changed["algorithm"].unique())
+    for function, epsilon in itertools.product(changed["function"].unique(), published.LEVELS):
+        stop = pick(changed, "stop", function=function).max()
+        if stop > published.LEVELS[epsilon] or (function == "f1" and epsilon != "1"):
+            continue  # Not run to this level; or f1, whose errors are whole numbers.
+        before, after = (
+            {a: pick(runs, f"fes_to_{epsilon}", function=function, algorithm=a) for a in names}
+            for runs in (base, changed)
+        )
+        reversed_pairs = [
+            (a, b)
+            for a, b in itertools.permutations(names, 2)
+            if statistics.ert_ratio(after[a], after[b], budget).high < 1
+            and statistics.ert_ratio(before[a], before[b], budget).low > 1
+        ]
+        rows.append(
+            (function, epsilon, _order(before, budget), _order(after, budget), reversed_pairs)
+        )
+    return pd.DataFrame(rows, columns=["function", "epsilon", "before", "after", "reversed"])
+
+
+def _order(fes: dict[str, np.ndarray], budget: int) -> list[str]:
+    """The methods that ever succeed, fastest first."""
+    erts = {name: float(statistics.ert(sample, budget)) for name, sample in fes.items()}
+    return sorted((name for name in erts if erts[name] < np.inf), key=erts.__getitem__)
+
+
+def bbob_groups(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Runs on bbob, split into the suite's own five groups of functions."""
+    names = ["separable", "mildly ill-conditioned", "ill-conditioned"]
+    names += ["multimodal, structured", "multimodal, unstructured"]
+    numbers = runs["function"].str.removeprefix("bbob-f").astype(int)
+    return dict(
+        iter(runs.groupby(pd.cut(numbers, [0, 5, 9, 14, 19, 24], labels=names), observed=True))
+    )
+
+
+def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
+    """The share of (function, run, level) reached by each number of FEs, by algorithm."""
+    fes = np.unique(np.geomspace(1, runs["max_evals"].iloc[0], 120).round())
+    shares = {}
+    for algorithm, group in runs.groupby("algorithm", sort=False):
+        hits = np.sort(np.concatenate(group["hits"].tolist()))  # NaN, for never, sorts last
+        shares[algorithm] = np.searchsorted(hits, fes, side="right") / hits.size
+    return pd.DataFrame(shares, index=pd.Index(fes, name="fes"))
+
+
+def convergence(runs: pd.DataFrame) -> pd.DataFrame:
+    """The mean and the quartiles of the error at each checkpoint."""
+    frames = []
+    for (function, algorithm), group in runs.groupby(["function", "algorithm"], sort=False):
+        traces = np.array(group["trace"].tolist())
+        low, median, high = np.quantile(traces, [0.25, 0.5, 0.75], axis=0, method="nearest")
+        names = {"function": function, "algorithm": algorithm, "fes": group["checkpoints"].iloc[0]}
+        curves = {"mean": traces.mean(axis=0), "q1": low, "median": median, "q3": high}
+        frames.append(pd.DataFrame(names | curves))
+    return pd.concat(frames, ignore_index=True)

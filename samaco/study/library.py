@@ -1,0 +1,120 @@
+"""Ask for runs and get a table: stored ones are loaded, and missing ones are computed."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from samaco.study import StudyError, locations, runner
+from samaco.study.context import digest, this_context
+from samaco.study.log import Record
+from samaco.study.run import Run
+from samaco.study.store import TIMINGS, Store
+
+NAMED_LEVELS = {"fes_to_1": 1.0, "fes_to_1e-6": 1e-6, "fes_to_1e-8": 1e-8, "fes_to_0": 0.0}
+
+
+@dataclass
+class Library:
+    """A store to write to, and perhaps the shipped one, which is only read."""
+
+    store: Store
+    shipped: Store | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def ensure(self, runs: Iterable[Run]) -> None:
+        """Compute the runs that neither store holds."""
+        missing = runner.lacking(runs, self.shipped) if self.shipped else runs
+        runner.compute(missing, self.store, self.workers, self.scheduler)
+
+    def records(self, runs: list[Run]) -> list[tuple[Record, Record]]:
+        """Each run's record and context, in order."""
+        self.ensure(runs)
+        held = {name: self._held(name) for name in {run.algorithm for run in runs}}
+        found = (held[run.algorithm][run.id] for run in runs)
+        return [(record, store.context(record)) for record, store in found]
+
+    def frame(self, runs: list[Run]) -> pd.DataFrame:
+        """One row for each run, in order, with a column for each option that is named.
+
+        ``hits`` has the FEs to each of the 51 levels, with NaN for never. ``trace`` has the error
+        at each of ``checkpoints``; a run that stopped early keeps its last error.
+        """
+        return pd.DataFrame([_row(record, context) for record, context in self.records(runs)])
+
+    def timing(self, key: Record, measure: Callable[[], Record]) -> tuple[Record, Record]:
+        """A stored timing and its context; it is measured here if there is none."""
+        name = digest(key)
+        if name not in self._held(TIMINGS):
+            tqdm.write(f"Timing the {key['kind']} benchmark ...", sys.stderr)
+            self.store.add(TIMINGS, {"id": name} | key | measure(), this_context(1))
+        record, store = self._held(TIMINGS)[name]
+        return record, store.context(record)
+
+    def _held(self, name: str) -> dict[str, tuple[Record, Store]]:
+        stores = filter(None, [self.store, self.shipped])
+        return {
+            key: (record, store) for store in stores for key, record in store.read(name).items()
+        }
+
+
+def open_library(store: Path, workers: int | None, scheduler: str | None, shipped: bool) -> Library:
+    """A library on a store, with or without the shipped runs."""
+    return Library(Store(store), Store(locations.SHIPPED) if shipped else None, workers, scheduler)
+
+
+def existing_store(folder: str | None) -> Store:
+    """The store in a folder, or else the shipped one, for a command that only reads."""
+    store = Store(folder or locations.SHIPPED)
+    if next(store.runs(), None) is None:
+        raise StudyError(
+            f"there are no runs in {store.folder}: name a store that samaco run filled"
+        )
+    return store
+
+
+@contextlib.contextmanager
+def recomputation(working: Path, profile: str, wanted: bool) -> Iterator[Path]:
+    """The working store or, if wanted, one inside it that starts empty unless it is unfinished."""
+    if not wanted:
+        yield working
+        return
+    folder = working / f"recomputed-{profile}"
+    finished = folder / "finished"
+    if finished.exists():
+        for log in folder.glob("*.jsonl"):
+            log.unlink()
+        finished.unlink()
+    yield folder
+    finished.touch()
+
+
+def fes_to_named_levels(record: Record, context: Record) -> dict[str, int | None]:
+    """The evaluation that first passed each named level, or None."""
+    passed = dict(zip(context["levels"], record["fes_to_levels"], strict=False))
+    return {name: passed.get(level) for name, level in NAMED_LEVELS.items()}
+
+
+def _row(record: Record, context: Record) -> dict[str, Any]:
+    hits = np.full(len(context["levels"]), np.nan)
+    hits[: len(record["fes_to_levels"])] = record["fes_to_levels"]
+    trace = np.full(len(context["checkpoints"]), record["error"])
+    trace[: len(record["trace"])] = record["trace"]
+    levels = {name: fes or np.nan for name, fes in fes_to_named_levels(record, context).items()}
+    arrays = {"hits": hits[:-1], "trace": trace, "checkpoints": context["checkpoints"]}
+    return record | record["options"] | levels | arrays
+
+
+def pick(frame: pd.DataFrame, column: str, **where: Any) -> np.ndarray:
+    """A column's values in the rows that match."""
+    mask = np.ones(len(frame), dtype=bool)
+    for name, value in where.items():
+        mask &= (frame[name] == value).to_numpy()
+    return np.array(frame[column][mask].tolist())

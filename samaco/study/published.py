@@ -1,0 +1,58 @@
+"""The paper's tables, as printed in Hu, Zhang, Chung, Li and Liu (2010).
+
+In table2.csv, ``mean`` and ``sd`` are as our text copy has them, and ``read_mean`` and ``read_sd``
+restore four lost exponent signs. In table3.csv an empty ``mean_fes`` is the paper's ×.
+"""
+
+import functools
+from decimal import Decimal
+from pathlib import Path
+
+import pandas as pd
+
+RUNS = 25
+LEVELS = {"1": 1.0, "1e-6": 1e-6}
+
+
+def _read(name: str, index: list[str], **types: type) -> pd.DataFrame:
+    return pd.read_csv(
+        Path(__file__).parent / "paper" / f"{name}.csv", dtype=types, index_col=index
+    )
+
+
+@functools.cache
+def table2() -> pd.DataFrame:
+    """Errors by (function, algorithm). They stay text, since their digits give their precision."""
+    as_text: dict[str, type] = dict.fromkeys(["mean", "sd", "read_mean", "read_sd"], str)
+    return _read("table2", ["function", "algorithm"], **as_text)
+
+
+@functools.cache
+def totals() -> pd.DataFrame:
+    """The last two rows of Table II, by algorithm."""
+    return _read("totals", ["algorithm"])
+
+
+@functools.cache
+def table3() -> pd.DataFrame:
+    """Mean FEs and success rates by (function, epsilon, algorithm)."""
+    table = _read("table3", ["function", "epsilon", "algorithm"], epsilon=str)
+    return table.assign(successes=table["percent_ok"] * RUNS // 100)
+
+
+@functools.cache
+def table4() -> pd.DataFrame:
+    """Timings by algorithm, as text."""
+    return _read("table4", ["algorithm"], t0=str, t1=str, t2=str, complexity=str)
+
+
+def table3_functions() -> list[str]:
+    """The functions that Table III lists."""
+    return list(table3().index.unique("function"))
+
+
+def interval(printed: str) -> tuple[float, float]:
+    """The numbers that round to a printed figure. A bare 0 is exact."""
+    number = Decimal(printed)
+    half = Decimal(5).scaleb(int(number.as_tuple().exponent) - 1) if number else 0
+    return float(number - half), float(number + half)

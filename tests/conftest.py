@@ -1,0 +1,68 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+from samaco.objective import Box, Evaluator
+
+ROOT = Path(__file__).resolve().parents[1]
+SAMACO = [sys.executable, "-m", "samaco"]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_store(tmp_path, monkeypatch):
+    """No test writes to the user's own store."""
+    monkeypatch.setenv("SAMACO_STORE", str(tmp_path / "default-store"))
+
+
+class Spy:
+    """A function that remembers every point and value."""
+
+    def __init__(self, function=lambda x: float(x @ x)):
+        self.function, self.points, self.values = function, [], []
+
+    def __call__(self, x):
+        self.points.append(x.copy())
+        self.values.append(self.function(x))
+        return self.values[-1]
+
+
+class Draws:
+    """Stands in for a generator in a step that runs as plain Python."""
+
+    def __init__(self, *numbers):
+        self.numbers = iter(numbers)
+
+    def random(self):
+        return next(self.numbers)
+
+    standard_normal = random
+
+
+_evaluators = []
+
+
+def objective_of(function, bounds, budget=10**6, integers=()):
+    lower, upper = np.array(bounds, dtype=float).T.copy()
+    box = Box(lower, upper, integers=np.array(integers, dtype=np.int64))
+    _evaluators.append(Evaluator(function, box, budget))  # It must outlive its objective.
+    return _evaluators[-1].objective
+
+
+def call(*command, cwd=None, env=None, **options):
+    return subprocess.run(
+        [str(part) for part in command],
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        **options,
+    )

@@ -1,0 +1,229 @@
+"""Each baseline's own operators."""
+
+import dataclasses
+import itertools
+from collections import Counter
+
+import numpy as np
+import pytest
+from conftest import Draws, Spy, objective_of
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from samaco import minimize
+from samaco.algorithms import METHODS, acor, caco, clpso, cmaes, coac, fep, simd
+from samaco.algorithms.common import roulette
+from samaco.compiler import kernel
+
+# The shipped runs were made with these. A new default needs a new REVISION, and new runs.
+PINNED = {
+    "samaco": (1, (20, 20, 0.7, None, 0.1, 0.5, 0.3, 1, 1, 1.0, 0.1, None, "diagonal")),
+    "caco": (1, (200, 80, 20, 0.003, 0.1)),
+    "coac": (1, (30, 20, 0.3, 0.7, "accept")),
+    "acor": (1, (100, 0.1, 2, 0.85)),
+    "clpso": (1, (40, 1.49445, 0.2, 7)),
+    "fep": (1, (100, 10, 3.0, 1e-3)),
+    "cmaes": (1, (0.005, None, 10.0)),
+}
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_default_changes_only_with_the_revision(name):
+    assert (METHODS[name].REVISION, dataclasses.astuple(METHODS[name].Settings())) == PINNED[name]
+
+
+def test_the_roulette_follows_the_weights_and_skips_zeros():
+    weights = np.array([0, 1, 0, 3, 0.0])
+    assert [roulette(weights, Draws(u)) for u in (0, 0.24, 0.26, 1 - 2**-53)] == [1, 1, 3, 3]
+
+
+@pytest.mark.parametrize(("n", "shape"), [(1, (3, 1)), (4, (9, 4)), (5, (27, 13)), (30, (81, 40))])
+def test_every_pair_of_columns_of_the_orthogonal_array_is_balanced(n, shape):
+    array = coac.orthogonal_array(n)
+    assert array.shape == shape
+    for a, b in itertools.combinations(array.T.tolist(), 2):
+        assert list(Counter(zip(a, b, strict=True)).values()) == [len(array) // 9] * 9
+
+
+def test_coac_rewards_its_elites_by_rank_and_visits_and_redraws_the_rest():
+    regions = coac.Regions(
+        *map(np.array, ([[1.0], [2.0], [3.0]], [5.0, 9.0, 1.0], [0.5] * 3, [2.0] * 3, [4.0, 1, 0]))
+    )
+    coac.modulate(regions, 2, objective_of(Spy(), [(10, 11)]), np.random.default_rng(0))
+    assert regions.tau == pytest.approx([1.8 + 0.1 * (1 + 4), 1, 1.8 + 0.1 * 2])
+    assert regions.radii.tolist() == [0.5, 0.1, 0.5]
+    assert regions.values[1] == regions.x[1, 0] ** 2 >= 100
+    assert not regions.visits.any()
+
+
+def regions_of(x):
+    ages = np.zeros(len(x), dtype=np.int64)
+    x = np.array(x, dtype=float)
+    return caco.Regions(
+        x, np.zeros(x.shape), (x**2).sum(axis=1), np.arange(len(x)) + 1.0, ages, ages.copy()
+    )
+
+
+def test_cacos_global_ants_by_hand():
+    regions, parents = regions_of([[1, 2], [3, 6], [9, 9]]), np.array([0, 1])
+    objective = objective_of(Spy(), [(0, 10)] * 2)
+    caco.random_walk(regions, 2, parents, 0.1, objective, Draws(0.0, 0.9, 0.9, 0.1, 0.25))
+    assert regions.x[2].tolist() == [1, 6 - 0.75]
+    assert regions.trails[2] == 1.5
+    caco.diffuse(regions, 2, parents, Draws(0.0, 0.9, 0.1, 0.25, 0.8))
+    assert regions.x[2].tolist() == [1.5, 6]
+
+
+def test_cacos_local_ant_keeps_a_good_direction_and_ages_on_failure(monkeypatch):
+    monkeypatch.setattr(caco, "evaluate", lambda _, x: float(x @ x))
+    regions, objective = regions_of([[2]]), objective_of(Spy(), [(-10, 10)])
+    for draws in (Draws(0.125), Draws(), Draws()):  # steps of -1.5: to 0.5, then -1 and a new draw
+        if regions.ages[0] == 0:
+            caco.step_locally(regions, 0, 0.1, np.empty(1), objective, draws)
+    assert (regions.x[0, 0], regions.ages[0], regions.moving[0]) == (0.5, 1, 0)
+    assert regions.trails[0] == 1 + (4 - 0.25) / 4
+
+
+@kernel
+def add_rows(out, weights, rows):
+    simd.add_rows(out, weights, rows)
+
+
+@kernel
+def build_axes(points, guide, work, rng):
+    return acor.build_axes(points, guide, work, rng)
+
+
+def test_the_vector_product_matches_numpy():
+    rng = np.random.default_rng(0)
+    out, weights, rows = rng.random(48), rng.random((7, 3))[:, 1], rng.random((9, 48))
+    expected = out + weights @ rows[:7]
+    add_rows(out, weights, rows)
+    assert out == pytest.approx(expected, rel=1e-14)
+
+
+@given(
+    k=st.integers(2, 60), n=st.integers(1, 35), decades=st.integers(0, 9), seed=st.integers(0, 99)
+)
+def test_acors_axes_are_orthonormal_and_span_the_archive(k, n, decades, seed):
+    rng = np.random.default_rng(seed)
+    points = (
+        rng.normal(size=(k, n))
+        * np.logspace(0, -decades, n)
+        @ np.linalg.qr(rng.normal(size=(n, n)))[0]
+    )
+    work = acor.workspace(k, n)
+    assert build_axes(points, 1, work, rng) == min(n, k - 1)
+    axes, differences = work.axes[:, :n], points - points[1]
+    assert axes @ axes.T == pytest.approx(np.eye(len(axes)), abs=1e-3 if decades > 5 else 1e-7)
+    assert work.projections[:, :k].T @ axes == pytest.approx(differences, abs=1e-9)
+    assert work.projections[:, :k] == pytest.approx(
+        axes @ differences.T, abs=1e-3 if decades > 5 else 1e-7
+    )
+
+
+def test_acor_picks_its_first_axis_by_the_fourth_power():
+    points, work, rng = (
+        np.array([[0.0, 0], [1, 0], [0, 2]]),
+        acor.workspace(3, 2),
+        np.random.default_rng(0),
+    )
+    along_x = [build_axes(points, 0, work, rng) and abs(work.axes[0, 0]) for _ in range(5000)]
+    assert np.mean(along_x) == pytest.approx(1 / 17, abs=0.01)
+
+
+def test_acor_handles_a_collapsed_archive_and_a_small_one():
+    assert build_axes(np.ones((5, 3)), 0, acor.workspace(5, 3), np.random.default_rng(0)) == 0
+    spy = Spy()
+    minimize(
+        spy,
+        [(-1, 1)] * 8,
+        method="acor",
+        max_evals=60,
+        rng=0,
+        options={"archive": 3, "spread": 0.1},
+    )
+    assert np.linalg.matrix_rank(spy.points - spy.points[0]) == 8
+
+
+def test_acor_keeps_the_newer_of_equal_points():
+    points, values = np.array([[1.0], [2], [3]]), np.array([1.0, 2, 3])
+    acor.insert(points, values, np.array([9.0]), 2.0)
+    acor.insert(points, values, np.array([8.0]), 2.5)
+    assert (points[:, 0].tolist(), values.tolist()) == ([1, 9, 2], [1, 2, 2])
+
+
+def swarm_of(n):
+    x, counts = np.zeros((3, n)), np.zeros(3, dtype=np.int64)
+    exemplars, best = np.zeros((3, n), dtype=np.int64), np.array([0.0, 2, 1])
+    return clpso.Swarm(x, x.copy(), x.copy(), exemplars, best, counts, np.full(3, 0.3), np.ones(n))
+
+
+def test_clpsos_learning_probabilities():
+    assert clpso.learning_probabilities(3) == pytest.approx(
+        [0.05, 0.05 + 0.45 * 147.413 / 22025.47, 0.5]
+    )
+
+
+def test_clpso_learns_from_the_better_of_two_others_and_always_from_one():
+    swarm = swarm_of(2)
+    clpso.choose_exemplars(swarm, 0, Draws(0.9, 0.1, 0.0, 0.9))
+    assert swarm.exemplars[0].tolist() == [0, 2]
+    clpso.choose_exemplars(swarm, 0, Draws(0.9, 0.9, 0.0, 0.0, 0.0))
+    assert swarm.exemplars[0].tolist() == [1, 0]
+
+
+def test_clpso_limits_its_speed_and_notices_the_bounds():
+    swarm, objective = swarm_of(2), objective_of(Spy(), [(-1, 1)] * 2)
+    swarm.v[0], swarm.best_x[0] = [0.5, 0.5], [0.25, 9]
+    assert clpso.fly(swarm, 0, 0.5, 2.0, objective, Draws(0.5, 0.5))
+    assert swarm.x[0].tolist() == [0.5, 1]
+    assert not clpso.fly(swarm, 0, 0.5, 2.0, objective, Draws(0.5, 0.5))
+
+
+def test_feps_steps_are_cauchy():
+    rng = np.random.default_rng(0)
+    assert stats.kstest([fep.cauchy(rng) for _ in range(5000)], "cauchy").pvalue > 0.01
+
+
+def test_fep_steps_with_the_old_size_and_floors_the_new_one():
+    x, eta = np.zeros(2), np.array([2.0, 1e-3])
+    draws = Draws(2.0, 0.75, 0.75, 0.25, 0.5, 0.0, -9.0)  # Cauchy: 0.5 / 0.25 and -0.5 / 0.5
+    fep.mutate(x, eta, 1e-3, objective_of(Spy(), [(-3, 3)] * 2), draws)
+    assert x.tolist() == [3, -1e-3]
+    assert eta == pytest.approx([2 * np.e, 1e-3])
+
+
+def test_feps_tournament_ranks_by_wins():
+    rng = np.random.default_rng(0)
+    assert fep.tournament(np.array([3.0, 1, np.inf, 2]), 1000, rng).tolist() == [1, 3, 0, 2]
+    assert fep.tournament(np.ones(4), 10, rng).tolist() == [0, 1, 2, 3]
+
+
+def test_the_bound_penalty_by_hand():
+    frame = cmaes.make_frame(objective_of(Spy(), [(0, 1)] * 2))
+    penalty, values = cmaes.Penalty(np.zeros(2), np.full(3, np.nan)), np.array([0.0, 1, 2, 3, 4])
+    variances = np.array([0.04, 0.01])
+    cmaes.adapt_penalty(penalty, frame, values, np.zeros(2), variances, 4.0, 0)
+    assert penalty.gamma.tolist() == [0, 0]
+    # The records are 2 / 0.05 and 4 / 0.05. Only y[1] is more than 3 deviations outside.
+    cmaes.adapt_penalty(penalty, frame, 2 * values, np.array([1.0, 0.9]), variances, 4.0, 1)
+    assert penalty.gamma == pytest.approx([120, 132])
+    told = np.array([1.0, 1.0])
+    cmaes.add_penalty(penalty, frame, np.array([[0.5, -0.5], [0.6, -0.7]]), told, variances)
+    assert told == pytest.approx([1, 1 + 120 * 0.01 / 2**0.9 + 132 * 0.04 * 2**0.9])
+
+
+@pytest.mark.parametrize("active", [False, True])
+def test_skipping_cmas_bookkeeping_changes_no_point(active):
+    options = cmaes.options(cmaes.Settings()) | {"CMA_active": active}
+    plain, lean = (cmaes.strategy(np.ones(5), 0.3, options, np.random.default_rng(0)) for _ in "ab")
+    cmaes.skip_bookkeeping(lean)
+    while not plain.stop():
+        asked = plain.ask(), np.array(lean.ask_geno())
+        assert np.array_equal(*asked)
+        for es, points in zip((plain, lean), asked, strict=True):
+            es.tell(points, [float(x**2 @ np.arange(1, 6)) for x in points])
+    assert dict(lean.stop()) == dict(plain.stop())
+    assert plain.countiter > 50

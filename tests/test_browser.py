@@ -1,0 +1,124 @@
+"""The built book in Chromium, from file://. Run `make book` first."""
+
+import os
+import shutil
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import pytest
+from conftest import ROOT
+from playwright.sync_api import expect, sync_playwright
+
+pytestmark = pytest.mark.browser
+HTML = ROOT / "_build" / "html"
+PAGES = sorted(path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.md")])
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
+    lack = (
+        "no Chromium on PATH" if not path else "" if HTML.exists() else "no book: run `make book`"
+    )
+    if lack:
+        (pytest.fail if os.environ.get("SAMACO_REQUIRE_BROWSER") else pytest.skip)(lack)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page, and fail on any script error, failed load or request beyond the machine."""
+    page, faults = browser.new_page(offline=True), []
+    page.on(
+        "request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url)
+    )
+    page.on("requestfailed", lambda request: faults.append(request.url))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+
+    def go(name, size=LAPTOP, query=""):
+        page.set_viewport_size(size)
+        page.goto((HTML / f"{name}.html").as_uri() + query)
+        page.evaluate("window.MathJax?.startup?.promise")
+        return page
+
+    yield go
+    page.close()
+    assert faults == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_whole_at_both_widths(name, visit):
+    page = visit(name)
+    assert (
+        page.locator("article .math").count() == page.locator("article .math mjx-container").count()
+    )
+    assert page.locator("mjx-merror").count() == 0
+    assert (
+        page.evaluate(
+            "[...document.images].filter(i => !i.naturalWidth || i.alt.length < 20).length"
+        )
+        == 0
+    )
+    for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")):
+        if (address := urlparse(link)).scheme == "file":
+            target = Path(url2pathname(address.path))
+            assert target.is_file(), link
+            assert not address.fragment or f'id="{address.fragment}"' in target.read_text(
+                "utf-8"
+            ), link
+    assert str(ROOT) not in page.content()
+    too_wide = (
+        "[...document.querySelectorAll('{}')].filter(e => e.scrollWidth > e.clientWidth + 1).length"
+    )
+    assert page.evaluate(too_wide.format("html, .samaco-table")) == 0
+    page.set_viewport_size(PHONE)
+    assert page.evaluate(too_wide.format("html, article")) == 0
+
+
+def test_equations_render(visit):
+    assert visit("method").locator("div.math mjx-container").count() == 8
+
+
+def test_the_front_page_fits_its_verdict_and_picture_on_one_screen(visit):
+    picture = visit("index").locator("article img").first.bounding_box()
+    assert picture["y"] + picture["height"] <= LAPTOP["height"]
+
+
+def test_search_finds_pheromone(visit):
+    results = visit("search", query="?q=pheromone").locator(
+        "#search-results a[href^='method.html']"
+    )
+    expect(results.first).to_be_visible()
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit("index", PHONE)
+    link = page.get_by_role("link", name="Table II: final errors").first
+    expect(link).not_to_be_in_viewport()
+    page.locator("button.primary-toggle:visible").click()
+    expect(link).to_be_in_viewport()
+
+
+def test_the_explorer_responds(visit):
+    explorer = visit("fig8").locator(".samaco-explorer")
+    curves = explorer.locator("polyline")
+    expect(curves).to_have_count(3)
+    before = curves.first.get_attribute("points")
+    explorer.get_by_label("Function").select_option("f15: Rastrigin")
+    explorer.get_by_label("FEP").check()
+    expect(curves).to_have_count(4)
+    assert curves.first.get_attribute("points") != before
+    assert "NaN" not in explorer.locator(".plot").inner_html()
+
+
+def test_the_animation_plays(visit):
+    player = visit("method").locator(".samaco-player")
+    first = player.locator("img").get_attribute("src")
+    player.get_by_role("button", name="Play").click()
+    expect(player.locator("img")).not_to_have_attribute("src", first)

@@ -1,0 +1,102 @@
+import io
+import socket
+import sys
+
+import pandas as pd
+import pytest
+
+from samaco import cli
+from samaco.report import output
+from samaco.study import StudyError, parameters
+
+RUN = ["run", "--algorithms", "fep", "--functions", "f5"]
+
+
+@pytest.mark.parametrize(
+    "value", ["F5, f6", "[5, 6]", [6, "F5", 5], "f5 f6", "['f5','f6']", "5;6,", "\ufefff5,f6"]
+)
+def test_functions_in_any_spelling(value):
+    assert parameters.functions(value) == ["f5", "f6"]
+
+
+def test_other_parameters_in_any_spelling():
+    given = {"algorithms": "CMA-ES, SamACO,ACO_R", "functions": 5, "max_evals": "3e4", "runs": 5.0}
+    expected = {
+        "algorithms": ["samaco", "acor", "cmaes"],
+        "functions": ["f5"],
+        "max_evals": 30_000,
+        "runs": 5,
+    }
+    assert parameters.read(given) == expected
+    assert parameters.read({"max_evals": "300,000"}) == {"max_evals": 300_000}
+    assert parameters.algorithms("CACO*") == ["caco"]
+
+
+def test_run_then_export(tmp_path, capsys):
+    store = ["--store", str(tmp_path / "mes données")]
+    sizes = ["--runs", "2", "--dimension", "2", "--max-evals", "2e3", "--workers", "1"]
+    assert (
+        cli.main(["run", "--algorithms", "SamACO", "--functions", "F10,", "4", *sizes, *store]) == 0
+    )
+    capsys.readouterr()
+    assert cli.main(["export", *store]) == 0
+    rows = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert rows["function"].tolist() == ["f4", "f4", "f10", "f10"]
+    assert rows["variant"].isna().all()
+    assert (rows["fes_to_1"] <= rows["evaluations"]).all()
+    assert (
+        rows["fes_to_1e-6"].isna().tolist()
+        == (rows["error"] >= 1e-6).tolist()
+        == [True, True, False, False]
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ([*RUN, "--runs", "0"], "at least 1"),
+        ([*RUN, "--runs", "1e9"], "at most 10,000"),
+        ([*RUN, "f99"], "f1 to f16"),
+        ([*RUN, "f7", "--dimension", "20"], "2, 10, 30 and 50"),
+        ([*RUN, "--algorithms", "cmeas"], "did you mean 'cmaes'"),
+        ([*RUN, "--store", __file__], "must be a folder"),
+        (["export", "--store", "no-such-store"], "no runs in"),
+        (["verify", "--sample", "few"], "whole number"),
+        (["book", "--profile", "fast"], "paper, quick"),
+        (["book", "--out", __file__], "must be a folder"),
+    ],
+)
+def test_a_mistake_ends_with_one_line(arguments, words, capsys):
+    assert cli.main(arguments) == 1
+    [line] = capsys.readouterr().err.splitlines()
+    assert words in line
+
+
+def test_a_scheduler_that_is_not_there_is_named(capsys, monkeypatch):
+    monkeypatch.setattr("samaco.study.runner._CONNECT_SECONDS", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        assert cli.main([*RUN, "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}"]) == 1
+    assert "cannot reach a Dask scheduler" in capsys.readouterr().err
+
+
+def test_without_the_extra_the_command_says_what_to_install(monkeypatch, capsys):
+    monkeypatch.delitem(sys.modules, "samaco.study.library", raising=False)
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    assert cli.main(["export"]) == 1
+    assert "samaco[book]" in capsys.readouterr().err
+
+
+def test_a_build_replaces_its_own_files_and_no_others(tmp_path):
+    built, out = tmp_path / "built", tmp_path / "out"
+    built.mkdir()
+    (built / "old.html").write_text("1")
+    output.publish(built, out)
+    (out / "mine.txt").write_text("mine")
+    (built / "old.html").rename(built / "new.html")
+    output.publish(built, out)
+    assert sorted(path.name for path in out.glob("[!.]*")) == ["mine.txt", "new.html"]
+    (built / "mine.txt").write_text("theirs")
+    with pytest.raises(StudyError, match=r"mine\.txt is not samaco's"):
+        output.publish(built, out)
+    assert (out / "mine.txt").read_text() == "mine"

@@ -1,0 +1,157 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from samaco.report import markup, text
+from samaco.study import audit, calibration, comparison, contrasts, published, statistics
+from samaco.study.claims import Claim, Part
+from samaco.study.verdicts import judge_errors, judge_fes
+
+NAN = np.nan
+
+
+@given(seed=st.integers(0, 999), welch=st.booleans())
+def test_marks_match_scipys_test_on_the_samples(seed, welch):
+    rng = np.random.default_rng(seed)
+    a, b = rng.normal(0, 1, 25), rng.normal(rng.normal(), 3, 12)
+    result = stats.ttest_ind(b, a, equal_var=not welch)
+    assert statistics.t_mark(a, b, welch) == np.sign(result.statistic) * (result.pvalue < 0.05)
+
+
+@pytest.mark.filterwarnings("error")
+def test_constant_samples_have_a_defined_mark():
+    tenth = np.full(25, 0.1)
+    assert statistics.t_mark(tenth, tenth[:7]) == 0
+    assert statistics.t_mark(tenth, np.nextafter(tenth, 1)) == 1
+    assert statistics.t_mark(tenth, 0 * tenth) == -1
+    assert statistics.rank_test(tenth, tenth) == (1, 0.5)
+
+
+def test_ert_holm_and_effect_size_by_hand():
+    assert statistics.ert(np.array([100, 300, NAN]), 1000) == 700
+    assert statistics.ert(np.array([NAN]), 1000) == np.inf
+    assert statistics.holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+    assert statistics.rank_test(np.array([1, 2]), np.array([2, 3]))[1] == 3.5 / 4
+
+
+def test_intervals_match_other_sources():
+    sample = np.random.default_rng(0).normal(size=100)
+    expected = stats.t.interval(0.95, 99, sample.mean(), stats.sem(sample))
+    assert statistics.mean(sample)[1:] == pytest.approx(expected, abs=0.03)
+    assert f"{statistics.share(5, 10):.3f}" == "0.500 (0.237 to 0.763)"
+
+
+@pytest.mark.parametrize(
+    ("printed", "ends"), [("20.0", (19.95, 20.05)), ("1.34e-2", (0.01335, 0.01345)), ("0", (0, 0))]
+)
+def test_a_printed_figure_stands_for_its_rounding_interval(printed, ends):
+    assert published.interval(printed) == ends
+
+
+@pytest.mark.parametrize(
+    ("mean", "sd", "paper", "verdict"),
+    [
+        (0.01338, 0, ("1.34e-2", "0"), "agrees"),
+        (1e-9, 0, ("0", "0"), "agrees"),
+        (110, 50, ("100", "50"), "agrees"),
+        (150, 1, ("100", "1"), "close"),
+        (300, 900, ("100", "50"), "close"),
+        (300, 50, ("100", "50"), "differs"),
+        (1e-7, 0, ("0", "0"), "differs"),
+    ],
+)
+def test_verdicts_on_errors(mean, sd, paper, verdict):
+    assert judge_errors(mean, sd, 25, *paper) == verdict
+
+
+@pytest.mark.parametrize(
+    ("ours", "paper", "verdict"),
+    [
+        ((1140, 25), (1000, 25), "agrees"),
+        ((1160, 25), (1000, 25), "close"),
+        ((2100, 25), (1000, 25), "differs"),
+        ((1000, 10), (1000, 25), "differs"),
+        ((9000, 4), (1000, 6), "agrees"),
+        ((NAN, 0), (NAN, 0), "agrees"),
+    ],
+)
+def test_verdicts_on_fes(ours, paper, verdict):
+    assert judge_fes(*ours, 25, *paper) == verdict
+
+
+def runs_of(algorithm, function, errors, fes):
+    columns = dict.fromkeys(["fes_to_0", "fes_to_1", "fes_to_1e-6"], fes)
+    names = {"algorithm": algorithm, "function": function, "max_evals": 300_000, "stop": 0}
+    return pd.DataFrame(names | {"error": errors} | columns)
+
+
+def test_when_both_always_reach_zero_the_fes_are_tested():
+    runs = pd.concat(
+        [runs_of("samaco", "f1", 0.0, [10, 11, 12]), runs_of("caco", "f1", 0.0, [1, 2, 3])]
+    )
+    cells = comparison.judge_table2(runs)
+    assert cells["samaco_is"].tolist() == ["", "worse"]
+    assert cells["verdict"].tolist() == ["agrees", "calibration"]
+    assert comparison.totals(cells).loc["caco"].tolist() == [0, 0, 1, -1]
+    assert comparison.tally(cells).loc["all", "judged"] == 1
+    assert comparison.marks_obtained(cells) == (0, 1)
+
+
+def test_table3_averages_the_successes_only():
+    cell = comparison.table3(runs_of("fep", "f5", 2.0, [100, NAN, 200])).iloc[0]
+    assert (cell["mean_fes"], cell["successes"], cell["runs"]) == (150, 2, 3)
+
+
+def test_the_calibration_loss_by_hand():
+    # The paper has 676 and two ×. Ours are ten times that, and twice a tenth of the budget.
+    assert calibration.loss(runs_of("caco", "f6", 6760.0, [30_000])) == pytest.approx(1)
+
+
+def test_a_reversed_ranking_is_found():
+    slow, fast = [900, 950, 1000], [90, 95, 100]
+    before = pd.concat([runs_of("samaco", "f1", 0.0, fast), runs_of("fep", "f1", 0.0, slow)])
+    after = pd.concat([runs_of("samaco", "f1", 0.0, slow), runs_of("fep", "f1", 0.0, fast)])
+    assert contrasts.rankings(before, after)["reversed"].tolist() == [[("fep", "samaco")]]
+    assert contrasts.slowdowns(after, before)["ratio"].tolist() == pytest.approx([10, 0.1])
+
+
+def test_the_ecdf_counts_every_target():
+    runs = pd.DataFrame({"algorithm": "de", "max_evals": 100, "hits": [[1, 50], [100, NAN]]})
+    assert contrasts.ecdf(runs)["de"].iloc[[0, -2, -1]].tolist() == [0.25, 0.5, 0.75]
+
+
+def test_the_audit_finds_the_known_slips():
+    assert len(audit.lost_signs()) == 4
+    mark = audit.marks().set_index(["function", "algorithm"]).loc["f2", "acor"]
+    assert (round(mark["p"], 2), mark["status"]) == (0.29, audit.MISFIT)
+    assert audit.totals().query("status != 'fits'").index.tolist() == ["cmaes"]
+    odd = audit.table2_against_table3().set_index(["function", "algorithm"])["impossible"]
+    assert odd["f6", "fep"]
+    assert not odd["f12", "clpso"]
+
+
+def test_a_claim_holds_only_if_every_part_does():
+    claims = [Claim("", "", [Part("", "", "", h) for h in held]) for held in ([1, 1], [1, 0], [0])]
+    assert [claim.verdict for claim in claims] == ["holds", "holds in part", "does not hold"]
+
+
+def test_numbers_read_as_in_the_paper():
+    values = [0, 0.0134, 20, 266.4, 999.7, 184_000, 5.68e-14]
+    assert [text.number(v) for v in values] == [
+        "0",
+        "1.34e-2",
+        "20.0",
+        "266",
+        "1.00e3",
+        "1.84e5",
+        "5.68e-14",
+    ]
+
+
+def test_text_stays_text_in_tables():
+    table = pd.DataFrame({"a": ["<b>50% & x_1"]})
+    assert "&lt;b&gt;50% &amp; x_1" in markup.as_html(table)
+    assert r"50\% \& x\_1" in markup.as_latex(table)

@@ -1,0 +1,121 @@
+"""The store's format, and what it does with damage."""
+
+import dataclasses
+import shutil
+
+import pandas as pd
+import pytest
+from conftest import ROOT
+from hypothesis import given
+from hypothesis import strategies as st
+
+from samaco.algorithms import fep
+from samaco.study import StudyError, runner
+from samaco.study.experiments import Protocol
+from samaco.study.library import Library, recomputation
+from samaco.study.log import Log, encode
+from samaco.study.run import Run, execute
+from samaco.study.store import Store
+
+FIXTURE = ROOT / "tests" / "data" / "store-format-1"
+RUN = Run("fep", "f5", 2, 500, 0, 0)
+
+
+def test_a_store_of_format_1_opens_whole():
+    store = Store(FIXTURE)
+    records = list(store.runs())
+    plain = pd.concat(
+        pd.read_json(FIXTURE / f"{a}.jsonl", lines=True, precise_float=True)
+        for a in ("cmaes", "samaco")
+    )
+    assert [record["error"] for record in records] == plain["error"].tolist()
+    assert len(records) == 8
+    assert {store.context(record)["checkpoints"][-1] for record in records} == {2000}
+
+
+@given(cut=st.integers(0, 200))
+def test_a_log_cut_anywhere_keeps_its_whole_records_and_goes_on(cut, tmp_path_factory):
+    path, records = (
+        tmp_path_factory.mktemp("log") / "a.jsonl",
+        [{"id": str(k), "x": [k]} for k in range(4)],
+    )
+    lines = [encode(record) for record in records]
+    path.write_bytes(b"".join(lines)[:cut])
+    assert list(Log(path).read().values()) == records[: (cut + 1) // len(lines[0])]
+    for record in records:
+        Log(path).append(record)
+    assert path.read_bytes() == b"".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda data: data.replace(b'"evaluations":2000', b'"evaluations":2001'), "checksum"),
+        (lambda data: data.replace(b'"format":1', b'"format":2'), "format 2.*upgrade"),
+        (lambda data: data[:100] + data[-900:], "damaged"),
+        (lambda data: b"\0\xff not a store", "damaged"),
+        (lambda data: data.decode().encode("utf-16"), "damaged"),
+    ],
+)
+def test_damage_and_newer_formats_are_named(damage, words, tmp_path):
+    path = shutil.copytree(FIXTURE, tmp_path / "store") / "cmaes.jsonl"
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(StudyError, match=rf"cmaes.jsonl, line \d+, .*{words}"):
+        list(Store(path.parent).runs())
+
+
+def test_windows_line_ends_and_a_byte_order_mark_are_no_damage(tmp_path):
+    path = shutil.copytree(FIXTURE, tmp_path / "store") / "cmaes.jsonl"
+    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
+    assert list(Store(path.parent).runs()) == list(Store(FIXTURE).runs())
+
+
+def test_the_key_holds_everything_that_decides_a_result(monkeypatch):
+    changes = {"algorithm": "caco", "function": "f6", "dimension": 3, "max_evals": 9, "seed": 1}
+    changes |= {"run": 1, "options": (("step", 1.0),), "change": "truncated", "stop": 1.0}
+    ids = {RUN.id} | {
+        dataclasses.replace(RUN, **{name: value}).id for name, value in changes.items()
+    }
+    monkeypatch.setattr(fep, "REVISION", 2)
+    assert len(ids | {dataclasses.replace(RUN).id}) == len(changes) + 2
+
+
+def test_a_run_that_stops_at_a_level_is_the_start_of_the_whole_run():
+    whole = execute(Run("samaco", "f5", 10, 9000, 0, 0))
+    short = execute(Run("samaco", "f5", 10, 9000, 0, 0, stop=1.0))
+    assert short["evaluations"] == whole["fes_to_levels"][10] == short["fes_to_levels"][10]
+    assert short["error"] < 1 <= short["trace"][-1] or short["error"] == pytest.approx(
+        short["trace"][-1]
+    )
+    assert short["trace"] == whole["trace"][: len(short["trace"])]
+
+
+def test_an_error_of_exactly_one_is_not_below_one():
+    record = execute(Run("samaco", "f1", 10, 9000, 0, 0))
+    assert record["error"] == 0
+    assert record["fes_to_levels"][9] < record["fes_to_levels"][10] == record["evaluations"]
+
+
+def test_shipped_runs_are_loaded_and_only_the_others_are_computed(tmp_path):
+    shipped, own = Store(tmp_path / "shipped"), Store(tmp_path / "own")
+    runs = Protocol(3, 2, 500).grid(["fep"], ["f5"])
+    runner.compute(runs[:2], shipped, workers=1)
+    frame = Library(own, shipped, workers=1).frame(runs)
+    assert frame["error"].tolist() == [execute(run)["error"] for run in runs]
+    assert [len(list(store.runs())) for store in (shipped, own)] == [2, 1]
+
+
+def test_a_run_that_raises_is_reported_while_the_others_finish(tmp_path):
+    runs = [dataclasses.replace(RUN, options=(("parents", 0),)), RUN]
+    with pytest.raises(StudyError, match=r"1 of 2 runs failed.*parents must be"):
+        runner.compute(runs, Store(tmp_path), workers=1)
+    assert [record["id"] for record in Store(tmp_path).runs()] == [RUN.id]
+
+
+def test_a_recomputation_resumes_only_while_it_is_unfinished(tmp_path):
+    with pytest.raises(KeyboardInterrupt), recomputation(tmp_path, "paper", True) as folder:
+        runner.compute([RUN], Store(folder), workers=1)
+        raise KeyboardInterrupt
+    for expected in ([], [RUN]):
+        with recomputation(tmp_path, "paper", True) as folder:
+            assert runner.lacking([RUN], Store(folder)) == expected
