@@ -14,7 +14,7 @@ from samaco.study.run import Run
 #: What each profile changes in the notebooks that have such a parameter.
 PROFILES: dict[str, dict[str, Any]] = {
     "paper": {},
-    "quick": {"runs": 3, "dimension": 10, "max_evals": 3000},
+    "quick": {"runs": 2, "dimension": 10, "max_evals": 2000},
 }
 CALIBRATION = Protocol(runs=3, seed=1)
 
@@ -40,7 +40,7 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
         "deviations": main + _joined(e.deviations(p)),
         "diagonal": list(dict.fromkeys(own + e.latin(p, functions) + moved)),
         "ants": own + _joined(e.ablations(p, functions)) + sweeps,
-        "today": main + e.peers(p, functions) + e.coco(p, "bbob") + integers,
+        "today": main + e.peers(p, functions) + e.coco(p, "bbob") + e.immediate_de(p) + integers,
         "claims": main + fig6 + fig7 + sweeps + integers,
     }
 
