@@ -9,6 +9,9 @@ execute:
   execute_notebooks: "off" # papermill has executed them
   stderr_output: error
 
+parse:
+  myst_enable_extensions: [amsmath, dollarmath]
+
 bibtex_bibfiles: [references.bib]
 
 repository:
@@ -31,12 +34,20 @@ latex:
 
 sphinx:
   recursive_update: true
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx.ext.mathjax
-    - sphinx-mathjax-offline
   config:
+    # Jupyter Book's own list, less sphinx_thebe, whose script raises an error on every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinxcontrib.bibtex
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx.ext.mathjax
+      - sphinx-mathjax-offline
     release: "@VERSION@"
     autodoc_typehints: none
     autodoc_class_signature: separated

@@ -79,7 +79,9 @@ def minimize(
     Examples
     --------
     >>> import samaco
-    >>> result = samaco.minimize(lambda x: (x[0] - 1) ** 2 + abs(x[1]), [(-5, 5)] * 2, rng=0)
+    >>> def f(x):
+    ...     return (x[0] - 1) ** 2 + abs(x[1])
+    >>> result = samaco.minimize(f, [(-5, 5), (-5, 5)], rng=0)
     >>> result.x.round(6) + 0, result.nfev
     (array([1., 0.]), 20000)
     """

@@ -10,11 +10,14 @@ from conftest import Draws, Spy, objective_of
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.optimize import differential_evolution
 
 from samaco import minimize
 from samaco.algorithms import METHODS, acor, caco, clpso, cmaes, coac, fep, simd
 from samaco.algorithms.common import roulette
 from samaco.compiler import kernel
+from samaco.study import peers
+from samaco.study.run import Run, execute
 
 # The shipped runs were made with these. A new default needs a new REVISION, and new runs.
 PINNED = {
@@ -227,3 +230,27 @@ def test_skipping_cmas_bookkeeping_changes_no_point(active):
             es.tell(points, [float(x**2 @ np.arange(1, 6)) for x in points])
     assert dict(lean.stop()) == dict(plain.stop())
     assert plain.countiter > 50
+
+
+def test_ipop_evaluates_the_points_that_cma_asks_for_with_its_default_bounds():
+    spy, rng = Spy(), np.random.default_rng(0)
+    peers.ipop(objective_of(spy, [(-1, 7)] * 8, budget=300), np.random.default_rng(0))
+    es = cmaes.strategy(-1 + 8 * rng.random(8), 2.0, {"bounds": [-1, 7]}, rng)
+    es.mean = -1 + 8 * np.random.default_rng(0).random(8)  # cma moves a start near an edge
+    asked = []
+    while len(asked) < 300:
+        asked += (points := es.ask())
+        es.tell(points, [float(x @ x) for x in points])
+    assert np.array(spy.points) == pytest.approx(np.array(asked), abs=1e-6)
+
+
+def test_ipop_is_not_stalled_by_the_plateau_that_clipping_would_make():
+    assert execute(Run("ipop", "f2", 30, 12_000, 0, 0, stop=0.1))["error"] < 0.1
+
+
+@pytest.mark.parametrize("updating", ["immediate", "deferred"])
+def test_de_is_scipys(updating):
+    ours, theirs = Spy(), Spy()
+    peers.de(objective_of(ours, [(-1, 7)] * 2, budget=150), np.random.default_rng(0), updating)
+    differential_evolution(theirs, [(-1, 7)] * 2, maxiter=4, updating=updating, rng=0)
+    assert np.array_equal(ours.points, theirs.points[:150])

@@ -118,14 +118,15 @@ def strategy(mean: Floats, step: float, chosen: dict[str, Any], rng: Generator) 
 def skip_bookkeeping(es: Any) -> None:
     """Switch off the records that cma keeps for features that are not used here.
 
-    Without a transformation, injected points or limits on the step, they decide nothing, and
-    take a third of the time. A test holds the points equal to those of plain ask() and tell().
+    Without a transformation or injected points they decide nothing, and they take
+    a third of the time. A test holds the points equal to those of plain ask() and tell().
     """
     from cma import evolution_strategy, utilities
 
     es.sent_solutions = evolution_strategy.get_CMASolutionDict(functional=False)()
     es.gp.geno = lambda y, **_: y
-    es._stds_into_limits = lambda *_: None
+    if np.isinf(es.opts["maxstd"]).all():
+        es._stds_into_limits = lambda *_: None
     if not es.opts["tolstagnation"]:  # the one reader of cma's best point
         es.best.update = lambda *_: None
     es._clean_injected_solutions_archive = lambda _: []

@@ -59,40 +59,40 @@ def _candidates(colony: samaco.Colony, p: samaco.Parameters) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["variable", "index", "source", "value", "pheromone"])
 
 
-def _scatter(ax: Any, candidates: pd.DataFrame, x: str, y: str, size: Any) -> None:
+def _grid(snapshot: Snapshot) -> Figure:
+    figure, ax = plt.subplots(figsize=(style.WIDTH, 3.5))
+    candidates = snapshot.candidates
     for source, (marker, colour) in _SOURCES.items():
         c = candidates[candidates["source"] == source]
-        area = size(c) * (2.5 if marker == "*" else 1)
-        order = 4 if marker == "*" else 3
-        ax.scatter(
-            c[x], c[y], area, colour, marker=marker, label=source, zorder=order, linewidths=0
-        )
+        area = c["pheromone"] * (800 if marker == "*" else 450)
+        ax.scatter(c["index"], c["variable"], area, colour, marker=marker, label=source, zorder=3)
+    backing = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+    for c in candidates.itertuples():
+        ax.text(c.index, c.variable + 0.48, f"{c.value:.2f}", ha="center", size=7.5, bbox=backing)
+    variables = candidates["variable"].unique()
+    ax.set_yticks(variables, [f"$X_{i}$" for i in variables])
+    ax.set_xticks(range(candidates["index"].max() + 1))
+    ax.set(xlabel="Index j of the candidate", ylabel="Variable", ylim=(len(variables) + 0.7, 0.5))
+    return figure
 
 
 def composition(snapshot: Snapshot) -> Figure:
     """Fig. 4: each variable's candidates by index, with their values and pheromones."""
-    figure, ax = plt.subplots(figsize=(style.WIDTH, 3.3))
-    _scatter(ax, snapshot.candidates, "index", "variable", lambda c: 450 * c["pheromone"])
-    for c in snapshot.candidates.itertuples():
-        ax.text(c.index, c.variable + 0.42, f"{c.value:.2f}", ha="center", fontsize=7.5)
-    variables = snapshot.candidates["variable"].unique()
-    ax.set_yticks(variables, [f"$X_{i}$" for i in variables])
-    ax.set_xticks(range(snapshot.candidates["index"].max() + 1))
-    ax.set(xlabel="Index j of the candidate", ylabel="Variable", ylim=(len(variables) + 0.6, 0.6))
+    figure = _grid(snapshot)
     style.legend(figure)
     return figure
 
 
 def paths(snapshot: Snapshot) -> Figure:
-    """Fig. 5: the first two ants' ways through the candidates."""
-    figure, ax = plt.subplots(figsize=(style.WIDTH, 3.6))
-    variables = snapshot.candidates["variable"].unique()
-    _scatter(ax, snapshot.candidates, "variable", "value", lambda c: 300 * c["pheromone"])
-    for name, path, dashes in zip("ab", snapshot.colony.paths, ("-", "--"), strict=False):
-        ax.plot(variables, path, dashes, color="black", linewidth=1.2, label=f"ant {name}")
-    ax.set_xticks(variables, [f"$X_{i}$" for i in variables])
-    ax.set(xlabel="Variable", ylabel="Candidate value")
-    ax.grid(axis="x")
+    """Fig. 5: the first two ants' ways through Fig. 4. Of equal candidates, the first is drawn."""
+    figure, candidates = _grid(snapshot), snapshot.candidates
+    ax, colony = figure.axes[0], snapshot.colony
+    for ant, (name, dashes) in enumerate((("a", "-"), ("b", "--"))):
+        variable = candidates["variable"] - 1
+        is_chosen = candidates["value"] == colony.paths[ant, variable]
+        is_chosen &= candidates["pheromone"] == colony.path_tau[ant, variable]
+        path = candidates[is_chosen].drop_duplicates("variable")
+        ax.plot(path["index"], path["variable"], dashes, color="black", label=f"ant {name}")
     style.legend(figure, columns=3)
     return figure
 
@@ -100,7 +100,7 @@ def paths(snapshot: Snapshot) -> Figure:
 def film_frame(problem: Benchmark, snapshots: list[Snapshot], index: int) -> Figure:
     """One iteration on a two-dimensional function: the whole box, and around the best-so-far."""
     figure, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.3), layout="none")
-    figure.subplots_adjust(0.07, 0.11, 0.98, 0.82, wspace=0.27)
+    figure.subplots_adjust(0.09, 0.11, 0.98, 0.85, wspace=0.32)
     snapshot = snapshots[index]
     best, radius = snapshot.colony.x[0], snapshot.colony.radius
     near = np.column_stack([best - 2.5 * radius, best + 2.5 * radius])

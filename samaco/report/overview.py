@@ -12,7 +12,7 @@ from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import text
 from samaco.report.page import FILES_URL, FILES_VARIABLE, TIMES_FILE, slug
 from samaco.study import comparison, complexity, contrasts, experiments, plan
-from samaco.study.claims import judge, rivals
+from samaco.study.claims import Claim, judge, rivals
 from samaco.study.experiments import Protocol
 from samaco.study.library import Library
 from samaco.study.run import Run
@@ -50,7 +50,7 @@ class Findings:
 
     errors: pd.DataFrame
     fes: pd.DataFrame
-    statements: list[bool]
+    claims: list[Claim]
     slowdowns: pd.DataFrame  # SamACO's, off the diagonal
     bbob: dict[str, float]
 
@@ -62,7 +62,7 @@ class Findings:
         return cls(
             comparison.judge_table2(main),
             comparison.judge_table3(main),
-            [part.holds for claim in judge.every_claim(library, p) for part in claim.parts],
+            judge.every_claim(library, p),
             contrasts.slowdowns(moved, main),
             {a: rivals.targets_reached(bbob, a).value for a in ("samaco", "ipop", "de")},
         )
@@ -81,9 +81,9 @@ class Findings:
         obtained, marks = comparison.marks_obtained(self.errors)
         return (
             f"**The paper's results {'replicate' if replicates else 'replicate only in part'}.** "
-            f"{own.agrees} of SamACO's {own.judged} cells in Tables II and III agree with ours. "
-            f"Over all seven methods {near['all']:.0%} of {whole.judged} cells agree or are close, "
-            f"and we obtain {obtained} of the {marks} t-test marks."
+            f"Ours agree in {own.agrees} of SamACO's {own.judged} table cells, and agree or are "
+            f"close in {near['all']:.0%} of all methods' {whole.judged}. We obtain {obtained} of "
+            f"the {marks} t-test marks."
         )
 
     def highlights(self, links: bool = True) -> str:
@@ -92,11 +92,13 @@ class Findings:
         def link(words: str, page: str) -> str:
             return f"[{words}]({page}.ipynb)" if links else words
 
+        held = [part.holds for claim in self.claims for part in claim.parts]
+        pheromone = next(claim for claim in self.claims if claim.section == "IV-B-3")
         slower, shares = self.slowdowns.query("low > 1"), self.bbob
         leader = text.join([max(shares, key=shares.__getitem__)])
         return (
-            f"- {link('Of its claims', 'claims')}, {sum(self.statements)} of "
-            f"{len(self.statements)} testable statements hold.\n"
+            f"- {link('Of its claims', 'claims')}, {sum(held)} of {len(held)} statements hold. Its "
+            f"account of the pheromone's parameters {pheromone.verdict}.\n"
             f"- {link('Six functions have their optimum on the diagonal', 'diagonal')} where "
             f"SamACO starts. Moving it slows SamACO on {len(slower)} of them, by a factor of "
             f"{text.span(slower['ratio'], ',.1f')}.\n"

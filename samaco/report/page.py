@@ -78,7 +78,8 @@ class Page:
     def say(self, text: str) -> None:
         """Show computed prose. The star of CACO* and COAC* is no emphasis."""
         text = re.sub(r"(CACO|COAC)\*", r"\1\\*", text)
-        display({"text/markdown": "\n".join(line.strip() for line in text.splitlines())}, raw=True)
+        text = re.sub(r"\n +(?=- )", "\n", text)  # An indented line is an item, or continues one.
+        display({"text/markdown": re.sub(r"\n +", " ", text)}, raw=True)
 
     def table(
         self, label: str, caption: str, shown: pd.DataFrame, data: pd.DataFrame | None = None

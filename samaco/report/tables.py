@@ -1,6 +1,7 @@
 """Lay the study's results out as the tables that the book shows."""
 
 import dataclasses
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -80,7 +81,9 @@ def fes_beside_paper(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fes(mean: float, successes: float) -> str:
-    return count(mean) + (f" ({successes:.0f})" if 0 < successes < 25 else "")
+    if not successes:
+        return "never"  # The paper's × would be mistaken for the ✗ of a verdict.
+    return count(mean) + f" ({successes:.0f})" * (successes < published.RUNS)
 
 
 def differences(cells: pd.DataFrame) -> pd.DataFrame:
@@ -210,7 +213,7 @@ def other_reading(
             )
             if function in published.table3_functions():
                 cell = published.table3().loc[function, epsilon, algorithm]
-                row["Paper"] = f"{_fes(cell.mean_fes, cell.successes)} FEs"
+                row["Paper"] = _fes(cell.mean_fes, cell.successes)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -224,8 +227,7 @@ def losses(grid: pd.DataFrame, options: list[str]) -> pd.DataFrame:
     cells = cells.assign(
         head=heads, **{name: cells[name].map("{:g}".format) for name in options[:half]}
     )
-    table = pivot(cells, options[:half], lambda c: f"{c.loss:.3f}" + " ◀" * c.in_use, "head")
-    return table.rename(columns={h: Cell(h, ", ".join(options[half:])) for h in heads})
+    return pivot(cells, options[:half], lambda c: f"{c.loss:.3f}" + " ◀" * c.in_use, "head")
 
 
 def complexity(table: pd.DataFrame, beside_paper: bool) -> pd.DataFrame:
@@ -291,11 +293,15 @@ def settings(algorithm: str) -> pd.DataFrame:
     for field in dataclasses.fields(METHODS[algorithm].Settings):
         allowed, default = field.metadata["allowed"], field.default
         is_word = isinstance(default, str)
-        domain = " or ".join(allowed) if is_word else f"{allowed[0]:g} to {allowed[1]:g}"
+        domain = " or ".join(allowed) if is_word else " to ".join(map(_short, allowed))
         meaning, _, rule = field.metadata["meaning"].partition("; ")
         shown = rule or (default if is_word else f"{default:g}")
         rows.append((field.name, field.metadata["symbol"], shown, domain, meaning))
     return pd.DataFrame(rows, columns=["Option", "Symbol", "Default", "Accepted", "Meaning"])
+
+
+def _short(limit: float) -> str:
+    return f"{limit:,}" if isinstance(limit, int) else re.sub(r"e\+?(-?)0*", r"e\1", f"{limit:g}")
 
 
 def claim(judged: claims.Claim) -> pd.DataFrame:

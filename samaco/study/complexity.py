@@ -22,7 +22,7 @@ def seconds(work: Callable[[], object]) -> float:
     """The CPU time of one call."""
     start = time.thread_time()
     work()
-    return time.thread_time() - start
+    return max(time.thread_time() - start, 1e-9)  # A coarse clock can read 0.
 
 
 @kernel
@@ -42,23 +42,23 @@ def _evaluate_only(objective: Objective, x: Floats, count: int) -> None:
         evaluate(objective, x)
 
 
+def _mean_seconds(work: Callable[[], object]) -> float:
+    work()  # compiles
+    return seconds(lambda: [work() for _ in range(10)]) / 10
+
+
 def measure(p: Protocol, algorithms: list[str]) -> Record:
-    """T0 and T1 as the median of five repeats, and T2 for each run of each algorithm."""
+    """T0 and T1 as the mean of ten repeats, and T2 for each run of each algorithm."""
     problem, starts = benchmark(FUNCTION, p.dimension), np.full(10**6, 5.55)
-
-    def t1() -> float:
-        compiled = problem._compiled(np.random.default_rng(0))
-        evaluator = Evaluator(compiled, problem._box, p.max_evals)
-        return seconds(
-            lambda: _evaluate_only(evaluator.objective, np.zeros(p.dimension), p.max_evals)
-        )
-
-    t0 = float(np.median([seconds(lambda: reference_loop(starts)) for _ in range(5)]))
+    evaluator = Evaluator(problem._compiled(np.random.default_rng(0)), problem._box, 10**15)
+    t0 = _mean_seconds(lambda: reference_loop(starts))
+    t1 = _mean_seconds(lambda: _evaluate_only(evaluator.objective, starts, p.max_evals))
+    evaluator.raise_exception()
     t2: dict[str, list[float]] = {name: [] for name in algorithms}
     for run in p.grid(algorithms, [FUNCTION]):
         record = execute(run)  # A run that reaches error 0 ends early, and is scaled up.
         t2[run.algorithm].append(record["cpu_seconds"] * p.max_evals / record["evaluations"])
-    return {"t0": t0, "t1": float(np.median([t1() for _ in range(5)])), "t2": t2}
+    return {"t0": t0, "t1": t1, "t2": t2}
 
 
 def table4(library: Library, p: Protocol, algorithms: list[str]) -> tuple[pd.DataFrame, Record]:

@@ -95,7 +95,7 @@ def _order(fes: dict[str, np.ndarray], budget: int) -> list[str]:
 def bbob_groups(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Runs on bbob, split into the suite's own five groups of functions."""
     names = ["separable", "mildly ill-conditioned", "ill-conditioned"]
-    names += ["multimodal, structured", "multimodal, unstructured"]
+    names += ["structured multimodal", "unstructured multimodal"]
     numbers = runs["function"].str.removeprefix("bbob-f").astype(int)
     return dict(
         iter(runs.groupby(pd.cut(numbers, [0, 5, 9, 14, 19, 24], labels=names), observed=True))

@@ -155,7 +155,7 @@ def off_diagonal(p: Protocol, algorithms: Sequence[str], functions: Sequence[str
         if function in ON_DIAGONAL:
             level = 1.0 if function in ("f4", "f10") else 1e-6
             stop = SOLVED if algorithm == "samaco" else level
-            sized = p.at_most(10) if algorithm in ("acor", "cmaes") else p
+            sized = p.at_most(5) if algorithm in ("acor", "cmaes") else p
             runs += sized.grid([algorithm], [function], change=OFF_DIAGONAL, stop=stop)
     return runs
 
@@ -166,7 +166,7 @@ def peers(p: Protocol, functions: Sequence[str]) -> list[Run]:
 
 
 def _with_peers(p: Protocol, algorithms: Sequence[str], functions: Sequence[str]) -> list[Run]:
-    """Differential evolution evaluates a generation at a time, at a quarter of the cost."""
+    """Differential evolution evaluates a generation at a time, at a fraction of the cost."""
     options = {"de": {"updating": "deferred"}}
     return [run for a in algorithms for run in p.grid([a], functions, options.get(a), stop=SOLVED)]
 

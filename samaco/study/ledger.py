@@ -9,12 +9,6 @@ from samaco.study import audit, comparison, statistics, verdicts
 from samaco.study.library import pick
 
 UNEXPLAINED = "unexplained"
-#: The experiments of `experiments.deviations` that could explain a cell.
-_READINGS = {
-    "truncation": "f1 truncated",
-    "archive": "Socha's archive",
-    "bounds": "cma's own bounds",
-}
 
 
 def summary(runs: pd.DataFrame, algorithm: str, function: str, epsilon: str = "1") -> str:
@@ -24,9 +18,9 @@ def summary(runs: pd.DataFrame, algorithm: str, function: str, epsilon: str = "1
         fes[np.isfinite(fes)],
         pick(runs, "error", algorithm=algorithm, function=function),
     )
-    text = f"{good.size} of {fes.size} runs"
+    text = f"{good.size} of {fes.size}"
     if good.size:
-        text += f" in {statistics.mean(good):,.0f} FEs"
+        text += f", FEs {statistics.mean(good):,.0f}"
     return text + (f"; mean error {errors.mean():.3g}" if good.size < fes.size else "")
 
 
@@ -43,24 +37,21 @@ def in_whole_batches(runs: pd.DataFrame) -> pd.DataFrame:
     return ours.assign(fes_to_1=ours["fes_to_1"].clip(lower=first))
 
 
-def differences(runs: pd.DataFrame, others: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def differences(runs: pd.DataFrame, truncated: pd.DataFrame) -> pd.DataFrame:
     """Each differing cell of Tables II and III, calibration cells included, and its cause.
 
     A cause counts as tested when the runs made with that reading no longer differ.
     """
-    readings = {label: others[name] for name, label in _READINGS.items()}
-    readings["FEs counted in whole batches"] = in_whole_batches(runs)
+    readings = {"f1 truncated": truncated, "FEs counted in whole batches": in_whole_batches(runs)}
     cells, retried = _cells(runs), {label: _cells(frame) for label, frame in readings.items()}
     odd = audit.table2_against_table3().set_index(["function", "epsilon", "algorithm"]).index
     causes = []
     differing = cells[cells["rule"] == verdicts.DIFFERS]
     for key in differing.index:
         found = [
-            f"{label}: then {again.loc[key, 'rule']}"
+            f"{label}, which gives “{again.loc[key, 'rule']}”"
             for label, again in retried.items()
             if key in again.index and again.loc[key, "rule"] != verdicts.DIFFERS
-            if again.loc[key, "runs"] >= 25
-            or key[1] == ""  # Few runs pass Fisher's test too easily.
         ]
         found += ["the paper's cell is at odds with its other cells"] * (key in odd)
         causes.append("; ".join(found) or UNEXPLAINED)

@@ -1,6 +1,7 @@
 """What a Python user might choose instead of SamACO, and random search as a floor."""
 
 import contextlib
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
@@ -17,17 +18,30 @@ REVISION = 1
 def ipop(objective: Objective, rng: Generator) -> None:
     """IPOP-CMA-ES: cma's defaults, σ0 a quarter of the box, and twice the population at a restart.
 
-    Bounds take the penalty of 2005, as for the paper's CMA-ES.
+    Bounds get cma's default transformation and its limit on the step. We apply the transformation
+    to a whole generation at once, which is several times faster than leaving it to ask().
     """
-    frame, factor = cmaes.make_frame(objective), 1
+    width, bounded, factor = objective.width, np.isfinite(objective.lower).all(), 1
+    options = {"conditioncov_alleviate": [1e8, np.inf], "maxstd": width / 3 if bounded else None}
     while running(objective):
-        # The tolerance in x is cma's default, in the problem's own units.
-        options = {"popsize_factor": factor, "tolx": 1e-11 / objective.width.max()}
-        plain = {"CMA_mirrors": 0, "conditioncov_alleviate": False}  # as skip_bookkeeping needs
-        es = cmaes.strategy(rng.random(frame.lower.size) - 0.5, 0.25, options | plain, rng)
+        mean = objective.origin + width * rng.random(width.size)
+        es = cmaes.strategy(mean, width.max() / 4, options | {"popsize_factor": factor}, rng)
         cmaes.skip_bookkeeping(es)
-        cmaes.search(objective, frame, es)
+        into_box = box_transformation(objective, es.popsize) if bounded else np.asarray
+        values = np.empty(es.popsize)
+        while running(objective) and not es.stop():
+            points = np.array(es.ask_geno())
+            evaluate_rows(objective, into_box(points), values)
+            es.tell(points, np.minimum(values, 1e300).tolist())
         factor *= 2
+
+
+def box_transformation(objective: Objective, rows: int) -> Callable[[Floats], Floats]:
+    """cma's map into the box, for so many points as if they were one long point."""
+    from cma import BoundTransform
+
+    handler = BoundTransform([np.tile(objective.lower, rows), np.tile(objective.upper, rows)])
+    return lambda points: np.reshape(handler.repair(points.ravel()), points.shape)
 
 
 class _StoppedError(Exception):

@@ -32,10 +32,13 @@ from samaco.study.store import Store
 PROTOCOL, _N = Protocol(runs=5, max_evals=100_000), 30
 _BOUNDS = [(-100.0, 100.0)] * _N
 _FRESH_PROCESS = """
-import samaco, pathlib
+import pathlib, time
+start = time.perf_counter()
+import samaco
 samaco.minimize(lambda x: 0.0, [(0, 1)] * 30, max_evals={})
+print(time.perf_counter() - start)
 status = pathlib.Path("/proc/self/status")
-print(status.read_text().split("VmHWM:")[1].split()[0] if status.exists() else "nan")
+print(int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024 if status.exists() else "nan")
 """
 #: Each contender spends about so many evaluations, and returns how many it really did.
 Contender = Callable[[int], int]
@@ -112,20 +115,18 @@ def _microseconds(contender: Contender, budget: int) -> float:
     return 1e6 * seconds(lambda: counts.append(contender(budget))) / counts[0]
 
 
-def _fresh_process(budget: int) -> tuple[float, float]:
+def _fresh_process(budget: int) -> list[float]:
     """The wall seconds, and on Linux the peak megabytes, of a new Python that runs SamACO."""
-    start = time.perf_counter()
     output = subprocess.check_output([sys.executable, "-c", _FRESH_PROCESS.format(budget)])
-    return time.perf_counter() - start, float(output) / 1024
+    return [float(line) for line in output.split()]
 
 
 def _campaign_seconds(p: Protocol, workers: int) -> float:
-    """The wall time of a small campaign, saving included, once its workers have started."""
+    """The wall time of a small campaign, saving included."""
+    runs = Protocol(12, _N, 3 * p.max_evals).grid(["samaco"], ["f16"])
     with tempfile.TemporaryDirectory() as folder:
-        for seed, runs in enumerate((4, 16 * p.runs)):
-            start = time.perf_counter()
-            grid = Protocol(runs, _N, 3 * p.max_evals, seed).grid(["samaco"], ["f16"])
-            runner.compute(grid, Store(folder), workers, progress=False)
+        start = time.perf_counter()
+        runner.compute(runs, Store(folder), workers, progress=False)
         return time.perf_counter() - start
 
 
@@ -140,12 +141,15 @@ def measure(p: Protocol) -> Record:
             }
             for _ in range(p.runs + 1)  # The first round compiles, and is dropped.
         ][1:]
+    campaigns = [[_campaign_seconds(p, workers) for workers in (1, 2)] for _ in range(p.runs + 1)]
     small = np.median([_fresh_process(1000) for _ in range(p.runs)], axis=0)
     return {
         "microseconds": pd.DataFrame(rounds).median().to_dict(),
         "start_seconds": small[0],
         "megabytes": [small[1], _fresh_process(100 * p.max_evals)[1]],
-        "campaign_seconds": [_campaign_seconds(p, workers) for workers in (1, 2)],
+        "campaign_seconds": np.median(
+            campaigns[1:], axis=0
+        ).tolist(),  # once the workers have started
     }
 
 

@@ -5,7 +5,6 @@ import pandas as pd
 
 from samaco.study import comparison, published, statistics
 from samaco.study.claims import Claim, Part
-from samaco.study.experiments import SOLVED
 from samaco.study.library import pick
 from samaco.study.solvers import LABELS
 from samaco.study.statistics import Estimate
@@ -15,7 +14,7 @@ FIG8_FUNCTIONS = ("f5", "f10", "f14", "f15")
 
 
 def _each(estimates: dict[str, Estimate], spec: str, prefix: str = "") -> str:
-    return "; ".join(f"{LABELS.get(k, k)} {prefix}{e:{spec}}" for k, e in estimates.items())
+    return "; ".join(f"{LABELS.get(k, k)}: {prefix}{e:{spec}}" for k, e in estimates.items())
 
 
 def _score(runs: pd.DataFrame, rival: str) -> Estimate:
@@ -166,7 +165,7 @@ def integers(discrete: pd.DataFrame, mixed: pd.DataFrame) -> Claim:
 
     def beats_random(statement: str, runs: pd.DataFrame, where: str) -> Part:
         shares = {a: targets_reached(runs, a) for a in ("samaco", "random")}
-        test = f"{where}, it reaches more of the targets from 100 to {SOLVED:g} than random search"
+        test = f"{where}, it reaches more of the targets from 100 to 1e-8 than random search"
         return Part(
             statement, test, _each(shares, ".0%"), shares["samaco"].low > shares["random"].high
         )
