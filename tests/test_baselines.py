@@ -248,9 +248,8 @@ def test_ipop_is_not_stalled_by_the_plateau_that_clipping_would_make():
     assert execute(Run("ipop", "f2", 30, 12_000, 0, 0, stop=0.1))["error"] < 0.1
 
 
-@pytest.mark.parametrize("updating", ["immediate", "deferred"])
-def test_de_is_scipys(updating):
+def test_de_is_scipys():
     ours, theirs = Spy(), Spy()
-    peers.de(objective_of(ours, [(-1, 7)] * 2, budget=150), np.random.default_rng(0), updating)
-    differential_evolution(theirs, [(-1, 7)] * 2, maxiter=4, updating=updating, rng=0)
+    peers.de(objective_of(ours, [(-1, 7)] * 2, budget=150), np.random.default_rng(0))
+    differential_evolution(theirs, [(-1, 7)] * 2, maxiter=4, rng=0)
     assert np.array_equal(ours.points, theirs.points[:150])

@@ -155,20 +155,13 @@ def off_diagonal(p: Protocol, algorithms: Sequence[str], functions: Sequence[str
         if function in ON_DIAGONAL:
             level = 1.0 if function in ("f4", "f10") else 1e-6
             stop = SOLVED if algorithm == "samaco" else level
-            sized = p.at_most(5) if algorithm in ("acor", "cmaes") else p
-            runs += sized.grid([algorithm], [function], change=OFF_DIAGONAL, stop=stop)
+            runs += p.grid([algorithm], [function], change=OFF_DIAGONAL, stop=stop)
     return runs
 
 
 def peers(p: Protocol, functions: Sequence[str]) -> list[Run]:
     """IPOP-CMA-ES and differential evolution on the paper's functions."""
-    return _with_peers(p.at_most(PEER_RUNS), ["ipop", "de"], functions)
-
-
-def _with_peers(p: Protocol, algorithms: Sequence[str], functions: Sequence[str]) -> list[Run]:
-    """Differential evolution evaluates a generation at a time, at a fraction of the cost."""
-    options = {"de": {"updating": "deferred"}}
-    return [run for a in algorithms for run in p.grid([a], functions, options.get(a), stop=SOLVED)]
+    return p.at_most(PEER_RUNS).grid(["ipop", "de"], functions, stop=SOLVED)
 
 
 def coco(p: Protocol, suite: str) -> list[Run]:
@@ -179,13 +172,7 @@ def coco(p: Protocol, suite: str) -> list[Run]:
     budget = max(10 * p.max_evals // p.dimension // (1 if suite == "bbob" else 5), 1)
     algorithms = ["samaco", "ipop", "de"] if suite == "bbob" else ["samaco", "de", "random"]
     small = dataclasses.replace(p.at_most(5), dimension=10, max_evals=budget)
-    return _with_peers(small, algorithms, [f"{suite}-f{k}" for k in range(1, 25)])
-
-
-def immediate_de(p: Protocol) -> list[Run]:
-    """SciPy's default order of updates on bbob's first instance, as a check on the other."""
-    first = [run for run in coco(p, "bbob") if run.algorithm == "de" and run.run == 0]
-    return [dataclasses.replace(run, options=()) for run in first]
+    return small.grid(algorithms, [f"{suite}-f{k}" for k in range(1, 25)], stop=SOLVED)
 
 
 def discrete(p: Protocol) -> list[Run]:

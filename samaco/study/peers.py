@@ -10,7 +10,7 @@ from scipy.optimize import Bounds, differential_evolution
 from samaco.algorithms import cmaes
 from samaco.algorithms.common import first_population
 from samaco.compiler import Floats
-from samaco.objective import Objective, budget, evaluate_rows, running
+from samaco.objective import Objective, budget, evaluate_point, evaluate_rows, running
 
 REVISION = 1
 
@@ -48,7 +48,7 @@ class _StoppedError(Exception):
     """Ends SciPy's loop in the middle of a generation."""
 
 
-def de(objective: Objective, rng: Generator, updating: str = "immediate") -> None:
+def de(objective: Objective, rng: Generator) -> None:
     """SciPy's differential evolution with its default search, kept going for the whole budget.
 
     Its tolerance is 0, because the default would stop it at 1% of the bias, and it starts again
@@ -56,13 +56,11 @@ def de(objective: Objective, rng: Generator, updating: str = "immediate") -> Non
     about 0, from a population inside the start box.
     """
 
-    def function(x: Floats) -> Floats | float:
-        points = np.ascontiguousarray(x.T).reshape(-1, n)
-        values = np.empty(len(points))
-        evaluate_rows(objective, points, values)
+    def function(x: Floats) -> float:
+        value = evaluate_point(objective, np.ascontiguousarray(x))
         if not running(objective):
             raise _StoppedError
-        return values if x.ndim == 2 else float(values[0])
+        return value
 
     n, upper = objective.width.size, objective.origin + objective.width
     bounded = np.isfinite(objective.lower).all()
@@ -76,8 +74,6 @@ def de(objective: Objective, rng: Generator, updating: str = "immediate") -> Non
                 tol=0,
                 polish=False,
                 init="latinhypercube" if start is None else start,
-                updating=updating,
-                vectorized=updating == "deferred",
                 integrality=np.isin(np.arange(n), objective.integers),
                 rng=rng,
             )

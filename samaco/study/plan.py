@@ -40,7 +40,7 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
         "deviations": main + _joined(e.deviations(p)),
         "diagonal": list(dict.fromkeys(own + e.latin(p, functions) + moved)),
         "ants": own + _joined(e.ablations(p, functions)) + sweeps,
-        "today": main + e.peers(p, functions) + e.coco(p, "bbob") + e.immediate_de(p) + integers,
+        "today": main + e.peers(p, functions) + e.coco(p, "bbob") + integers,
         "claims": main + fig6 + fig7 + sweeps + integers,
     }
 

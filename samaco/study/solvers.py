@@ -38,8 +38,7 @@ def revision(algorithm: str, change: str) -> int:
 def choose(algorithm: str, change: str, public: bool) -> Solver:
     """The solver of a run. With ``public``, a method is called as a user would call it."""
     if algorithm in peers.PEERS:
-        peer: Callable[..., None] = peers.PEERS[algorithm]
-        return lambda objective, options, rng: peer(objective, rng, **options)
+        return lambda objective, options, rng: peers.PEERS[algorithm](objective, rng)
     if public:
         return lambda objective, options, rng: _through_minimize(algorithm, objective, options, rng)
     method = METHODS[algorithm]
