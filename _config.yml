@@ -35,12 +35,13 @@ latex:
 sphinx:
   recursive_update: true
   config:
-    # Jupyter Book's own list, less sphinx_thebe, whose script raises an error on every page.
+    # Jupyter Book's own list, less what we do not use: sphinx_thebe raises an error on every page.
     extensions:
       - sphinx_togglebutton
       - sphinx_copybutton
       - myst_nb
       - jupyter_book
+      - sphinx_comments
       - sphinx_external_toc
       - sphinx_book_theme
       - sphinxcontrib.bibtex
@@ -63,10 +64,13 @@ sphinx:
       default_mode: light
     html_theme_options:
       navbar_persistent: [] # Without this, the menu button does nothing on a phone.
-    latex_toplevel_sectioning: part
+    latex_toplevel_sectioning: chapter
+    latex_use_xindy: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: oneside,openany
       passoptionstopackages: \PassOptionsToPackage{table}{xcolor}
       preamble: \usepackage{adjustbox,booktabs,makecell,xltabular}
+      fncychap: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\setcounter{tocdepth}{0}\sphinxtableofcontents
       printindex: ""

@@ -70,6 +70,8 @@ def tidy(executed: Path, page: Path, for_print: bool) -> None:
         cell.metadata = (
             {"tags": ["remove-input" if for_print else "hide-input"]} if is_folded else {}
         )
+        if is_folded and for_print:  # A link to a file is of no use on paper.
+            cell.outputs = [o for o in cell.outputs if list(o.get("data", ())) != ["text/html"]]
         if is_folded and cells and cells[-1].metadata and not cells[-1].outputs:
             cell.source = f"{cells.pop().source.rstrip()}\n\n{cell.source}"
         cells.append(cell)

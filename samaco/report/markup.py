@@ -92,7 +92,7 @@ def as_latex(table: pd.DataFrame) -> str:
         return rf"{{\footnotesize{start}{lines}\end{{xltabular}}}}"
     tabular = rf"\small\begin{{tabular}}{{l{'r' * (len(prose) - 1)}}}{lines}\end{{tabular}}"
     limits = r"max width=\linewidth,max totalheight=0.8\textheight"
-    return rf"\begin{{center}}\adjustbox{{{limits}}}{{{tabular}}}\end{{center}}"
+    return rf"\nopagebreak\adjustbox{{{limits},center,margin=0 2ex 0 1ex}}{{{tabular}}}"
 
 
 def _escape(text: str) -> str:

@@ -108,7 +108,7 @@ class Page:
         display(bundle, metadata={"image/png": {"alt": alt}}, raw=True)
         self.say(f"**{label}** {caption}")
         if data is not None:
-            display({"text/html": _download(label, data), "text/markdown": " "}, raw=True)
+            display({"text/html": _download(label, data)}, raw=True)
 
 
 def as_png(figure: Figure, dpi: int = 150) -> bytes:

@@ -37,11 +37,12 @@ def compute(
     progress: bool = True,
 ) -> int:
     """Add to the store those runs that it lacks, and return how many that was."""
-    missing = lacking(runs, store)
+    # The order of the ids mixes cheap runs with costly ones, which makes the time remaining true.
+    missing = sorted(lacking(runs, store), key=lambda run: run.id)
     if not missing:
         return 0
     failures = []
-    with tqdm(total=len(missing), unit="run", disable=not progress, smoothing=0.05) as bar:
+    with tqdm(total=len(missing), unit="run", disable=not progress, smoothing=0) as bar:
         for run, record, context, failure in outcomes(missing, workers, scheduler):
             if failure or record["id"] != run.id:
                 failures.append(f"{run}: {failure or 'its worker has another revision of samaco'}")
