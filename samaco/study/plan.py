@@ -16,7 +16,7 @@ PROFILES: dict[str, dict[str, Any]] = {
     "paper": {},
     "quick": {"runs": 2, "dimension": 10, "max_evals": 2000},
 }
-CALIBRATION = Protocol(runs=3, seed=1)
+CALIBRATION = Protocol(runs=10, seed=1)
 
 
 def needs(p: Protocol) -> dict[str, list[Run]]:
