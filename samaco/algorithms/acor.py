@@ -26,7 +26,7 @@ _ROUNDING = 1e-28  # the fall after which nothing but rounding error is left
 
 @dataclass(frozen=True)
 class Settings(BaseSettings):
-    archive: int = setting(100, "k", "points kept", (2, MOST))
+    archive: int = setting(75, "k", "points kept", (2, MOST))
     locality: float = setting(0.1, "q", "spread of the guide's rank, over k", (1e-9, 1e9))
     ants: int = setting(2, "m", "points built per iteration", (1, MOST))
     spread: float = setting(0.85, "ξ", "step over the archive's mean distance", (1e-9, 1e3))
