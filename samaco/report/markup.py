@@ -16,7 +16,7 @@ KINDS = {
     "differs": ("✗", "#f6bf9c"),
     "calibration": ("○", "#e6e6e6"),
 }
-_PROSE = 24  # A column with a longer text than this is prose, which wraps.
+_PROSE = 28  # A column with a longer text than this is prose, which wraps.
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
@@ -27,6 +27,10 @@ class Cell:
     text: str
     below: str = ""
     kind: str = ""
+
+    def __str__(self) -> str:
+        """The cell in a CSV file."""
+        return "; ".join(filter(None, [self.text, self.below]))
 
     @property
     def first_line(self) -> str:

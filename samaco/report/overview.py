@@ -44,6 +44,13 @@ def agreement(cells: pd.DataFrame) -> str:
     )
 
 
+def unconfirmed(*claims: Claim) -> str:
+    """A sentence that names the statements which fail their tests."""
+    failed = [f"“{p.statement}”" for claim in claims for p in claim.parts if not p.holds]
+    found = f"do not confirm {text.join(failed)}" if failed else "confirm every statement"
+    return f"[Our tests](claims.ipynb) {found}."
+
+
 @dataclass(frozen=True)
 class Findings:
     """The headline results, at the paper's protocol."""

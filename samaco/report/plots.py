@@ -65,7 +65,8 @@ def ants_by_exploitations(times: pd.DataFrame) -> Figure:
     image = ax.imshow(means, cmap=shades, norm=norm, origin="lower", aspect="auto")
     for cell in times.itertuples():
         text = f"{cell.mean / 1000:.3g}" if cell.successes else "×"
-        text += f"\n{cell.successes}/{cell.runs}" * (0 < cell.successes < cell.runs)
+        if 0 < cell.successes < cell.runs:
+            text += f"\n{cell.successes}/{cell.runs}"
         colour = "white" if cell.successes and norm(cell.mean) > 0.45 else "black"
         place = means.columns.get_loc(cell.exploitations), means.index.get_loc(cell.ants)
         ax.text(*place, text, ha="center", va="center", fontsize=8, color=colour)
@@ -96,9 +97,8 @@ def sweeps(runs: pd.DataFrame, names: Iterable[str]) -> tuple[Figure, pd.DataFra
         for place, row in zip(x, t.itertuples(), strict=True):
             if row.successes < row.runs:
                 ax.axvspan(place - 0.45, place + 0.45, color="#eeeeee", zorder=0)
-                ax.text(
-                    place, 0.97 * top, f"{row.successes}/{row.runs}", ha="center", va="top", size=7
-                )
+                share = f"{row.successes}/{row.runs}"
+                ax.text(place, 0.03 * top, share, ha="center", rotation=90, size=8)
         ax.axvline(list(t["value"]).index(_FIELDS[name].default), color=style.GREY, linestyle=":")
         ax.set_xticks(x, [f"{value:g}" for value in t["value"]], fontsize=8.5)
         symbol = _FIELDS[name].metadata["symbol"]

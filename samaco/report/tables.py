@@ -8,16 +8,19 @@ from typing import Any
 import pandas as pd
 
 from samaco.algorithms import METHODS
-from samaco.report.markup import Cell
-from samaco.report.text import count, number
-from samaco.study import claims, comparison, ledger, published
+from samaco.report.markup import KINDS, Cell
+from samaco.report.text import count, number, thousands
+from samaco.study import claims, comparison, published, statistics
+from samaco.study.library import pick
 from samaco.study.solvers import LABELS
 from samaco.study.statistics import Estimate
 
 _MARKS = {"better": " †", "worse": " ‡"}
+_ORIGINALS = {"caco": "CACO", "coac": "COAC"}  # The paper's are no reconstructions.
 _HEADINGS = {"function": "Function", "epsilon": "ε", "algorithm": "Method"}
 _HEADINGS |= {"samaco_is": "Printed mark", "p": "p"}
-VERDICT_KEY = "✓ agrees, ≈ close, ✗ differs, ○ used for calibration and not counted"
+VERDICT_KEY = ", ".join(f"{symbol}\N{NO-BREAK SPACE}{kind}" for kind, (symbol, _) in KINDS.items())
+VERDICT_KEY += " (not counted)"
 MARK_KEY = "† SamACO is significantly better, ‡ significantly worse"
 RANK_KEY = "“Solved” is below 1e-8. A is the chance that a run of the first column ends lower."
 STAR = "A star marks a reconstruction."
@@ -74,16 +77,16 @@ def fes_beside_paper(cells: pd.DataFrame) -> pd.DataFrame:
     """Our FEs and their verdict, over the paper's."""
 
     def write(c: Any) -> Cell:
-        ours, paper = _fes(c.mean_fes, c.successes), _fes(c.paper_mean_fes, c.paper_successes)
-        return Cell(ours, paper, c.verdict)
+        ours = _fes(c.mean_fes, c.successes, thousands)
+        return Cell(ours, _fes(c.paper_mean_fes, c.paper_successes, thousands), c.verdict)
 
     return pivot(cells, ["function", "epsilon"], write)
 
 
-def _fes(mean: float, successes: float) -> str:
+def _fes(mean: float, successes: float, write: Callable[[float], str] = count) -> str:
     if not successes:
         return "never"  # The paper's × would be mistaken for the ✗ of a verdict.
-    return count(mean) + f" ({successes:.0f})" * (successes < published.RUNS)
+    return f"{write(mean)} ({successes:.0f})" if successes < published.RUNS else write(mean)
 
 
 def differences(cells: pd.DataFrame) -> pd.DataFrame:
@@ -95,9 +98,9 @@ def differences(cells: pd.DataFrame) -> pd.DataFrame:
             ours, paper = _fes(c.mean_fes, c.successes), _fes(c.paper_mean_fes, c.paper_successes)
         else:
             where, ours, paper = f"II: {c.function}", number(c.mean), number(c.paper_mean)
-        rows.append(
-            (c.algorithm, where + " ○" * (c.verdict == "calibration"), ours, paper, c.cause)
-        )
+        if c.verdict == "calibration":
+            where += " ○"
+        rows.append((c.algorithm, where, ours, paper, c.cause))
     rows.sort(key=lambda row: list(METHODS).index(row[0]))
     return pd.DataFrame(rows, columns=["Method", "Cell", "Ours", "Paper", "Tested cause"])
 
@@ -125,8 +128,8 @@ def _floored(error: float) -> str:
 
 def estimate(value: Estimate, write: Callable[[float], str]) -> Cell:
     """A value over its interval."""
-    is_finite = value.value < float("inf")
-    return Cell(write(value.value), f"{write(value.low)} to {write(value.high)}" * is_finite)
+    interval = f"{write(value.low)} to {write(value.high)}"
+    return Cell(write(value.value), interval if value.value < float("inf") else "")
 
 
 def running_times(times: pd.DataFrame) -> pd.DataFrame:
@@ -175,8 +178,8 @@ def by_method(rows: dict[str, pd.Series]) -> pd.DataFrame:
 
 
 def titled(table: pd.DataFrame) -> pd.DataFrame:
-    """A plain table with readable headings."""
-    flat = table.reset_index(drop=table.index.names == [None])
+    """A plain table of the paper's own figures, with readable headings."""
+    flat = table.reset_index(drop=table.index.names == [None]).replace(_ORIGINALS)
     return flat.rename(
         columns=lambda name: _HEADINGS.get(name, name.replace("_", " ").capitalize())
     )
@@ -203,9 +206,7 @@ def other_reading(
     """The book's runs beside those made with another reading, and the paper's cell."""
     rows = []
     for (algorithm, function), _ in other.groupby(["algorithm", "function"], sort=False):
-        ours, changed = (
-            ledger.summary(runs, algorithm, function, epsilon) for runs in (main, other)
-        )
+        ours, changed = (_outcome(runs, algorithm, function, epsilon) for runs in (main, other))
         row = {"Method": algorithm, "Function": function, "As in the book": ours, heading: changed}
         if beside_paper:
             row["Paper"] = (
@@ -218,6 +219,17 @@ def other_reading(
     return pd.DataFrame(rows)
 
 
+def _outcome(runs: pd.DataFrame, algorithm: str, function: str, epsilon: str) -> Cell:
+    """The mean FEs with their interval, over the successes."""
+    fes = pick(runs, f"fes_to_{epsilon}", algorithm=algorithm, function=function)
+    good = fes[pd.notna(fes)]
+    below = f"{good.size} of {fes.size} runs"
+    if good.size < fes.size:
+        mean = pick(runs, "error", algorithm=algorithm, function=function).mean()
+        below += f"; mean error {number(mean)}"
+    return Cell(f"{statistics.mean(good):,.0f}" if good.size else "never", below)
+
+
 def losses(grid: pd.DataFrame, options: list[str]) -> pd.DataFrame:
     """A calibration grid, with its last one or two options across the top."""
     half, cells = len(options) // 2, grid.sort_values(options)
@@ -227,7 +239,7 @@ def losses(grid: pd.DataFrame, options: list[str]) -> pd.DataFrame:
     cells = cells.assign(
         head=heads, **{name: cells[name].map("{:g}".format) for name in options[:half]}
     )
-    return pivot(cells, options[:half], lambda c: f"{c.loss:.3f}" + " ◀" * c.in_use, "head")
+    return pivot(cells, options[:half], lambda c: f"{c.loss:.3f}{' ◀' if c.in_use else ''}", "head")
 
 
 def complexity(table: pd.DataFrame, beside_paper: bool) -> pd.DataFrame:
@@ -248,7 +260,8 @@ def audited_totals(totals: pd.DataFrame) -> pd.DataFrame:
         ]
         for kind in ("counted", "printed")
     }
-    return pd.DataFrame({"Against": totals.index} | shown | {"Status": totals["status"].to_numpy()})
+    columns = {"Against": totals.index} | shown | {"Status": totals["status"].to_numpy()}
+    return pd.DataFrame(columns).replace(_ORIGINALS)
 
 
 def rankings(ranks: pd.DataFrame) -> pd.DataFrame:

@@ -25,6 +25,11 @@ def count(value: float) -> str:
     return f"{value:,.0f}" if math.isfinite(value) else "×"
 
 
+def thousands(value: float) -> str:
+    """A number of FEs in a narrow cell, as 1,959, 49.9k or 227k."""
+    return count(value) if value < 9999.5 else f"{number(value / 1000)}k"
+
+
 def duration(seconds: float) -> str:
     """Seconds, minutes or hours, whichever reads best."""
     if seconds < 90:

@@ -5,23 +5,9 @@ import pandas as pd
 
 from samaco.algorithms.samaco import Settings
 from samaco.benchmarks import SCHWEFEL_BEST, benchmark
-from samaco.study import audit, comparison, statistics, verdicts
-from samaco.study.library import pick
+from samaco.study import audit, comparison, verdicts
 
 UNEXPLAINED = "unexplained"
-
-
-def summary(runs: pd.DataFrame, algorithm: str, function: str, epsilon: str = "1") -> str:
-    """Successes, FEs and error of some runs, in a few words."""
-    fes = pick(runs, f"fes_to_{epsilon}", algorithm=algorithm, function=function)
-    good, errors = (
-        fes[np.isfinite(fes)],
-        pick(runs, "error", algorithm=algorithm, function=function),
-    )
-    text = f"{good.size} of {fes.size}"
-    if good.size:
-        text += f", FEs {statistics.mean(good):,.0f}"
-    return text + (f"; mean error {errors.mean():.3g}" if good.size < fes.size else "")
 
 
 def f10_gap() -> float:

@@ -146,8 +146,11 @@ def advice(runs: pd.DataFrame) -> Claim:
             all(ratio.high >= 1 for ratio in ratios.values()),
         )
 
+    few, alone = less_reliable("Few ants lower reliability", "ants", "m", 2), _fes(runs, ants=1)
+    single = statistics.share(int(np.isfinite(alone).sum()), alone.size)
+    also = f"; it needs × {_ratio(runs, 'ants', 2):.1f} the FEs, and m = 1 gives {single:.0%}"
     parts = [
-        less_reliable("Few ants lower reliability", "ants", "m", 2),
+        few._replace(evidence=few.evidence + also),
         less_reliable("A large G converges too early", "exploitations", "G", 160),
         enough("discards", "Θ"),
         enough("elites", "Ψ"),
