@@ -72,7 +72,11 @@ sphinx:
       papersize: a4paper
       extraclassoptions: oneside,openany
       passoptionstopackages: \PassOptionsToPackage{table}{xcolor}
-      preamble: \usepackage{adjustbox,booktabs,makecell,xltabular}
+      preamble: |
+        \usepackage{adjustbox,booktabs,makecell,xltabular}
+        \titleformat{\chapter}{\sffamily\bfseries\LARGE}{\thechapter}{1em}{}
+        \titlespacing*{\chapter}{0pt}{-20pt}{8pt}
+        \widowpenalty=10000 \clubpenalty=10000
       fncychap: ""
       tableofcontents: \renewcommand{\contentsname}{Contents}\setcounter{tocdepth}{0}\sphinxtableofcontents
       printindex: ""

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from samaco.report import markup, text
+from samaco.report import markup, tables, text
 from samaco.study import audit, calibration, comparison, contrasts, published, statistics
-from samaco.study.claims import Claim, Part
+from samaco.study.claims import Claim, Part, tuning
 from samaco.study.verdicts import judge_errors, judge_fes
 
 NAN = np.nan
@@ -118,6 +118,38 @@ def test_a_reversed_ranking_is_found():
     assert contrasts.slowdowns(after, before)["ratio"].tolist() == pytest.approx([10, 0.1])
 
 
+@pytest.mark.parametrize(
+    ("function", "ours", "theirs", "mark"),
+    [
+        ("f5", 0.0, 9e-9, "indifferent"),
+        ("f5", 0.0, 2e-8, "better"),
+        # f10's true optimum is -12569.486618173, and the paper measures from -12569.5.
+        ("f10", 0.013381827, 0.013381831, "indifferent"),
+        ("f10", 0.013381827, 0.013382, "better"),
+    ],
+)
+def test_rank_tests_tie_what_is_within_1e_8_of_the_optimum(function, ours, theirs, mark):
+    base, rival = (
+        pd.DataFrame({"function": function, "dimension": 30, "error": [error] * 10})
+        for error in (ours, theirs)
+    )
+    assert contrasts.rank_tests(base, {"de": rival})["samaco_is"].item() == mark
+
+
+@pytest.mark.parametrize(
+    ("fes", "holds"),
+    [
+        ([NAN, 9, 8, 7, 6, 5, 4, 1, 2, 3, NAN], [True, True, True]),
+        ([NAN, 9, 8, 7, 6, 5, 4, 3, 2, 1, 5], [True, False, False]),
+        ([NAN, 1, 2, 3, 4, 5, 6, 7, 8, 9, NAN], [False, False, True]),
+    ],
+)
+def test_the_claim_on_the_radius_follows_the_runs(fes, holds):
+    rates = np.repeat(np.arange(11) / 10, 5)
+    runs = pd.DataFrame({"reduction": rates, "fes_to_1": np.repeat(fes, 5), "max_evals": 10})
+    assert [part.holds for part in tuning.radius(runs).parts] == holds
+
+
 def test_the_ecdf_counts_every_target():
     runs = pd.DataFrame({"algorithm": "de", "max_evals": 100, "hits": [[1, 50], [100, NAN]]})
     assert contrasts.ecdf(runs)["de"].iloc[[0, -2, -1]].tolist() == [0.25, 0.5, 0.75]
@@ -149,6 +181,16 @@ def test_numbers_read_as_in_the_paper():
         "1.84e5",
         "5.68e-14",
     ]
+
+
+def test_a_cell_of_fes_is_short_on_the_page_and_plain_in_a_csv_file():
+    ours = {"mean_fes": [227_212.0, 19.0], "successes": [12, 25], "verdict": "differs"}
+    paper = {"paper_mean_fes": [NAN, 49_917.0], "paper_successes": [0, 25]}
+    cells = pd.DataFrame(
+        {"function": ["f2", "f4"], "epsilon": "1", "algorithm": "fep"} | ours | paper
+    )
+    lines = tables.fes_beside_paper(cells).to_csv(index=False).splitlines()
+    assert lines[1:] == ["f2,1,227k (12); never", "f4,1,19; 49.9k"]
 
 
 def test_text_stays_text_in_tables():

@@ -34,7 +34,8 @@ class Cell:
 
     @property
     def first_line(self) -> str:
-        return f"{KINDS[self.kind][0]}\N{NO-BREAK SPACE}{self.text}" if self.kind else self.text
+        text = self.text.replace("× ", "×\N{NO-BREAK SPACE}")
+        return f"{KINDS[self.kind][0]}\N{NO-BREAK SPACE}{text}" if self.kind else text
 
 
 def _cell(value: Any) -> Cell:
@@ -56,7 +57,7 @@ def as_html(table: pd.DataFrame) -> str:
     rows, prose = _grid(table)
 
     def write(cell: Cell, column: int, is_header: bool) -> str:
-        tag = "th" if is_header or (column == 0 and not prose[0]) else "td"
+        tag = "th" if is_header or column == 0 else "td"
         attributes = ' class="prose"' if prose[column] else ""
         if cell.kind:
             attributes += (

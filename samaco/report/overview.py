@@ -87,7 +87,7 @@ class Findings:
         replicates = min(near["samaco"], near["all"]) >= _REPLICATES
         obtained, marks = comparison.marks_obtained(self.errors)
         return (
-            f"**The paper's results {'replicate' if replicates else 'replicate only in part'}.** "
+            f"**The paper's tables {'replicate' if replicates else 'replicate only in part'}.** "
             f"Ours agree in {own.agrees} of SamACO's {own.judged} table cells, and agree or are "
             f"close in {near['all']:.0%} of all methods' {whole.judged}. We obtain {obtained} of "
             f"the {marks} t-test marks."
@@ -104,8 +104,9 @@ class Findings:
         slower, shares = self.slowdowns.query("low > 1"), self.bbob
         leader = text.join([max(shares, key=shares.__getitem__)])
         return (
-            f"- {link('Of its claims', 'claims')}, {sum(held)} of {len(held)} statements hold. Its "
-            f"account of the pheromone's parameters {pheromone.verdict}.\n"
+            f"- {link('Of the testable statements', 'claims')}, {sum(held)} of {len(held)} hold; "
+            f"of the {len(pheromone.parts)} about the pheromone's parameters, "
+            f"{sum(part.holds for part in pheromone.parts)}.\n"
             f"- {link('Six functions have their optimum on the diagonal', 'diagonal')} where "
             f"SamACO starts. Moving it slows SamACO on {len(slower)} of them, by a factor of "
             f"{text.span(slower['ratio'], ',.1f')}.\n"

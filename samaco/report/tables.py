@@ -285,7 +285,9 @@ def overheads(microseconds: pd.Series) -> pd.DataFrame:
         "µs per FE": microseconds,
         "SamACO's, as a multiple": microseconds["samaco"] / microseconds,
     }
-    table = pd.DataFrame(shown).map(lambda value: f"{value:.3g}" if pd.notna(value) else "–")
+    table = pd.DataFrame(shown).map(
+        lambda value: f"{value:#.3g}".rstrip(".") if pd.notna(value) else "–"
+    )
     return table.rename(index=names).rename_axis("Optimiser")
 
 
@@ -296,7 +298,7 @@ def aims(ratios: pd.DataFrame, judged: bool) -> pd.DataFrame:
         is_known = pd.notna(r.measured)
         kind = ("agrees" if r.met else "differs") if judged and is_known else ""
         aim = f"at least {r.least:g}" if r.least else f"at most {r.most:g}"
-        rows.append((r.Index, aim, Cell(f"{r.measured:.3g}" if is_known else "–", kind=kind)))
+        rows.append((r.Index, aim, Cell(f"{r.measured:#.3g}" if is_known else "–", kind=kind)))
     return pd.DataFrame(rows, columns=["Figure", "Aim", "Measured"])
 
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from samaco.study import comparison, published, statistics
+from samaco.study import comparison, ledger, published, statistics
 from samaco.study.experiments import SOLVED
 from samaco.study.library import pick
 
@@ -39,12 +39,15 @@ def slowdowns(changed: pd.DataFrame, base: pd.DataFrame, epsilon: str = "1") -> 
 def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """Test the base's final errors against each rival's, with errors below 1e-8 tied.
 
+    On f10 that is measured from the true optimum, which lies above the paper's rounded one.
     Holm's correction takes all the rows as one family. ``a`` is the chance that the base wins.
     """
     rows = []
     for name, rival in rivals.items():
         for function in rival["function"].unique():
-            ours, theirs = (pick(f, "error", function=function).clip(SOLVED) for f in (base, rival))
+            is_rounded = function == "f10" and base["dimension"].iloc[0] == 30
+            floor = SOLVED + (ledger.f10_gap() if is_rounded else 0)
+            ours, theirs = (pick(f, "error", function=function).clip(floor) for f in (base, rival))
             medians = np.median(ours), np.median(theirs)
             rows.append((function, name, *medians, *statistics.rank_test(ours, theirs)))
     tests = pd.DataFrame(rows, columns=["function", "algorithm", "base", "rival", "p", "a"])

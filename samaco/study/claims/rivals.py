@@ -5,6 +5,7 @@ import pandas as pd
 
 from samaco.study import comparison, published, statistics
 from samaco.study.claims import Claim, Part
+from samaco.study.experiments import SOLVED
 from samaco.study.library import pick
 from samaco.study.solvers import LABELS
 from samaco.study.statistics import Estimate
@@ -95,6 +96,7 @@ def against_others(runs: pd.DataFrame) -> Claim:
     ahead = [rival for rival, score in scores.items() if score.value < 0]
     samples = {f: comparison.tested_samples(runs, f, "cmaes") for f in ("f10", "f11", "f15", "f16")}
     early = {f: _early_error(runs, f) for f in FIG8_FUNCTIONS}
+    hopeless = [f for f in FIG8_FUNCTIONS if pick(runs, "error", function=f).min() >= 1]
     parts = [
         _outscores(runs, _OTHER_RIVALS),
         _needs_fewer(runs, _OTHER_RIVALS),
@@ -120,7 +122,7 @@ def against_others(runs: pd.DataFrame) -> Claim:
         Part(
             "In Fig. 8 SamACO reaches high accuracy early",
             "After a third of the budget its mean error is below 1 on all four functions",
-            _each(early, ".2g"),
+            _each(early, ".2g") + "".join(f"; no method ever gets there on {f}" for f in hopeless),
             all(error.high < 1 for error in early.values()),
         ),
     ]
@@ -170,8 +172,13 @@ def integers(discrete: pd.DataFrame, mixed: pd.DataFrame) -> Claim:
             statement, test, _each(shares, ".0%"), shares["samaco"].low > shares["random"].high
         )
 
+    whole = beats_random(
+        "It applies to discrete problems", discrete, "On f1-f3 and f11 in integers"
+    )
+    best = discrete[discrete["algorithm"] == "samaco"].groupby("function")["error"].min()
+    stalls = "".join(f"; SamACO never solves {f}" for f in best.index[best > SOLVED])
     parts = [
-        beats_random("It applies to discrete problems", discrete, "On f1-f3 and f11 in integers"),
+        whole._replace(evidence=whole.evidence + stalls),
         beats_random("It applies to mixed problems", mixed, "On bbob-mixint"),
     ]
     return Claim("VI", "Discrete and mixed problems", parts)

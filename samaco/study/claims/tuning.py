@@ -43,12 +43,12 @@ def ants_and_exploitations(runs: pd.DataFrame) -> Claim:
     shown, budget = EXPLOITATIONS[2:], runs["max_evals"].iloc[0]
     fes = np.array([[_fes(runs, ants=m, exploitations=g) for g in shown] for m in ANTS])
 
-    def range_along(axis: int) -> Estimate:
+    def range_along(axis: int, least: int = 2) -> Estimate:
         def statistic(sample: np.ndarray) -> np.ndarray:
             logs = np.log(np.nan_to_num(sample, nan=budget).mean(axis=-1))
             return np.exp(np.ptp(logs, axis=axis).mean(axis=-1))
 
-        return statistics.bootstrap(statistic, fes)
+        return statistics.bootstrap(statistic, fes[:, shown.index(least) :])
 
     by_m, by_g = range_along(-2), range_along(-1)
     trends = {g: _trend(runs[runs["exploitations"] == g], "ants") for g in shown}
@@ -59,7 +59,8 @@ def ants_and_exploitations(runs: pd.DataFrame) -> Claim:
             "m matters more than G",
             "For G ≥ 2, mean FEs span a wider factor along m than along G (a failure counts as "
             "the budget; geometric mean over the other parameter)",
-            f"× {by_m:.2f} along m, × {by_g:.2f} along G",
+            f"× {by_m:.2f} along m, × {by_g:.2f} along G; for G ≥ 8 alone, "
+            f"× {range_along(-2, 8):.2f} and × {range_along(-1, 8):.2f}",
             by_m.low > by_g.high,
         ),
         Part(
