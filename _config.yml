@@ -62,6 +62,7 @@ sphinx:
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
+    html_show_search_summary: false # A browser refuses to fetch the excerpts from file://.
     html_context:
       default_mode: light
     html_theme_options:

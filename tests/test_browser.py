@@ -72,7 +72,7 @@ def test_a_page_is_whole_at_both_widths(name, visit):
             assert not address.fragment or f'id="{address.fragment}"' in target.read_text(
                 "utf-8"
             ), link
-    assert str(ROOT) not in page.content()
+    assert str(ROOT) not in (HTML / f"{name}.html").read_text("utf-8")
     too_wide = (
         "[...document.querySelectorAll('{}')].filter(e => e.scrollWidth > e.clientWidth + 1).length"
     )

@@ -100,13 +100,15 @@ class Findings:
             return f"[{words}]({page}.ipynb)" if links else words
 
         held = [part.holds for claim in self.claims for part in claim.parts]
+        claims = f"{'All' if all(held) else 'Not all'} of the paper's claims hold"
         pheromone = next(claim for claim in self.claims if claim.section == "IV-B-3")
         slower, shares = self.slowdowns.query("low > 1"), self.bbob
         leader = text.join([max(shares, key=shares.__getitem__)])
         return (
-            f"- {link('Of the testable statements', 'claims')}, {sum(held)} of {len(held)} hold; "
-            f"of the {len(pheromone.parts)} about the pheromone's parameters, "
-            f"{sum(part.holds for part in pheromone.parts)}.\n"
+            f"- {link(claims, 'claims')}: "
+            f"{sum(held)} of {len(held)} statements pass our tests, and "
+            f"{sum(part.holds for part in pheromone.parts)} of the {len(pheromone.parts)} about "
+            f"the pheromone.\n"
             f"- {link('Six functions have their optimum on the diagonal', 'diagonal')} where "
             f"SamACO starts. Moving it slows SamACO on {len(slower)} of them, by a factor of "
             f"{text.span(slower['ratio'], ',.1f')}.\n"
@@ -127,7 +129,7 @@ def map_of_paper(library: Library, needs: dict[str, list[Run]], p: Protocol) -> 
     seconds["table4"] = timed.runs * complexity.table4(library, timed, list(METHODS))[0]["t2"].sum()
     lines = ["| Paper | Page | Notebook | Data | Command | Time |", "|---|---|---|---|---|--:|"]
     for item, (name, title, has_data) in _ITEMS.items():
-        notebook = f'<a download href="_static/{name}.ipynb">{name}</a>'
+        notebook = f'<a download href="_static/notebooks/{name}.ipynb">{name}</a>'
         data = f'<a download href="{FILES_URL}/{slug(item)}.csv">CSV</a>' if has_data else "–"
         command = f"`make notebook-{name}`"
         time = text.duration(seconds[name]) if seconds[name] else "–"

@@ -28,7 +28,7 @@ def _ratio(runs: pd.DataFrame, name: str, value: float, reference: float | None 
 def _trend(runs: pd.DataFrame, name: str) -> Estimate:
     """Spearman's correlation of an option with the FEs, failures last, by Fisher's interval."""
     rho = stats.spearmanr(runs[name], runs["fes_to_1"].fillna(np.inf)).statistic
-    z, half = np.arctanh(rho), 1.96 * np.sqrt(1.06 / (len(runs) - 3))
+    z, half = np.arctanh(rho * (1 - 1e-12)), 1.96 * np.sqrt(1.06 / (len(runs) - 3))
     return Estimate(rho, np.tanh(z - half), np.tanh(z + half))
 
 
