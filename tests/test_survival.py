@@ -50,10 +50,18 @@ def wait_for(condition):
         time.sleep(0.01)
 
 
+def limit_files():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
+
+
 @contextlib.contextmanager
-def started(*command):
+def started(*command, prepare=None):
     def allow_ctrl_c():  # A background job inherits an ignored SIGINT.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+        if prepare:
+            prepare()
 
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     process = subprocess.Popen(list(map(str, command)), preexec_fn=allow_ctrl_c, **options)  # noqa: PLW1509
@@ -97,6 +105,22 @@ def test_ctrl_c_ends_with_one_line(tmp_path, expected):
     assert all(run in expected for run in saved(tmp_path))
 
 
+@pytest.mark.parametrize(
+    ("disk", "status", "message"), [(None, 130, "interrupted"), (limit_files, 1, "cannot write")]
+)
+def test_stopping_amid_many_short_runs_is_quiet(tmp_path, disk, status, message):
+    short = [*COMMAND, "--runs", 3000, "--max-evals", 2000, "--workers", 2]
+    with started(*short, "--store", tmp_path, prepare=disk) as process:
+        if not disk:
+            wait_for(lambda: len(saved(tmp_path)) >= 50)
+            os.killpg(process.pid, signal.SIGINT)
+        errors = process.communicate()[1]
+    assert process.returncode == status
+    assert message in errors
+    assert "Traceback" not in errors
+    assert "cancelled" not in errors
+
+
 def test_a_dead_workers_runs_go_to_a_new_one(tmp_path, expected):
     with started(*COMMAND, "--store", tmp_path, "--workers", 2) as process:
         wait_for(lambda: len(saved(tmp_path)) >= 3)
@@ -113,11 +137,6 @@ def test_two_processes_share_a_store_without_doubles(tmp_path, expected):
 
 
 def test_a_full_disk_is_reported_and_the_campaign_resumes(tmp_path, expected):
-    def limit_files():
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
-
     full = call(*COMMAND, "--store", tmp_path, "--workers", 1, preexec_fn=limit_files)
     assert full.returncode == 1
     assert "cannot write" in full.stderr.splitlines()[-1]

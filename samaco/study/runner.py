@@ -4,8 +4,10 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import joblib
@@ -89,19 +91,28 @@ def _on_cores(runs: list[Run], workers: int) -> Iterator[Outcome]:
             workers,
             return_as="generator_unordered",
             batch_size=1,
-            pre_dispatch="4*n_jobs",
+            pre_dispatch="2*n_jobs",  # With more than its queue holds, joblib cannot abort cleanly.
             initializer=_serve,
             initargs=(os.getpid(),),
         )
-        try:
-            for outcome in parallel(joblib.delayed(attempt)(run) for run in list(left)):
+        tasks = (joblib.delayed(attempt)(run) for run in list(left))
+        with suppress(BrokenExecutor), _abandonable(parallel(tasks)) as finished:
+            for outcome in finished:
                 del left[outcome.run]
                 fruitless = 0
                 yield outcome
-        except BrokenExecutor:
-            continue
     for run in left:
         yield Outcome(run, {}, {}, "its workers keep dying")
+
+
+@contextmanager
+def _abandonable(finished: Generator[Outcome, None, None]) -> Iterator[Iterator[Outcome]]:
+    """Stop joblib's workers after Ctrl-C or an error, without its warning of unused tasks."""
+    try:
+        yield finished
+    finally:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            finished.close()
 
 
 def _serve(parent: int) -> None:
