@@ -15,6 +15,24 @@ HTML = ROOT / "_build" / "html"
 PAGES = sorted(path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.md")])
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# The texts whose contrast, by WCAG's formula, is below 3 against the nearest painted background.
+FAINT_TEXT = """elements => {
+  const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  const linear = (v) => (v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4);
+  const weights = [0.2126, 0.7152, 0.0722];
+  const light = (rgb) => weights.reduce((sum, w, i) => sum + w * linear(rgb[i] / 255), 0.05);
+  const behind = (e) => {
+    const rgb = channels(getComputedStyle(e).backgroundColor);
+    return rgb[3] < 0.5 ? behind(e.parentElement) : rgb;
+  };
+  return elements
+    .filter((e) => e.checkVisibility() && [...e.childNodes].some((n) => n.nodeValue?.trim()))
+    .filter((e) => {
+      const ratio = light(channels(getComputedStyle(e).color)) / light(behind(e));
+      return Math.max(ratio, 1 / ratio) < 3;
+    })
+    .map((e) => e.textContent);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -79,6 +97,15 @@ def test_a_page_is_whole_at_both_widths(name, visit):
     assert page.evaluate(too_wide.format("html, .samaco-table")) == 0
     page.set_viewport_size(PHONE)
     assert page.evaluate(too_wide.format("html, article")) == 0
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_text_stands_out_in_both_themes(name, visit):
+    page = visit(name)
+    page.add_style_tag(content="* { transition: none !important }")
+    for theme in ("light", "dark"):
+        page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+        assert page.locator("article :not(.headerlink)").evaluate_all(FAINT_TEXT) == [], theme
 
 
 def test_equations_render(visit):

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import rankdata
 
@@ -50,9 +51,10 @@ def gallery(functions: list[str]) -> Figure:
     return figure
 
 
-def diagonal() -> Figure:
-    """Forty real starting points on f4, in each of the three settings."""
+def diagonal() -> tuple[Figure, pd.DataFrame]:
+    """Forty real starting points on f4 in each of the three settings, drawn and as data."""
     figure, axes = style.panels(3, 3, 2.6)
+    rows = []
     settings = {
         "As in the paper": ("", "diagonal"),
         "Strata shuffled": ("", "latin"),
@@ -62,9 +64,10 @@ def diagonal() -> Figure:
         problem = changed_benchmark("f4", 2, change)
         objective = Evaluator(problem, problem._box, 1).objective
         points = starting_points(objective, 40, start, np.random.default_rng(0))
+        rows += [(title, *point) for point in points]
         draw(ax, problem, problem.bounds, "Greys", alpha=0.4)
         ax.plot(*points.T, "o", color=style.RED, markersize=3.5, label="starting point")
         _mark_optimum(ax, problem)
         ax.set(title=title, xlabel="$x_1$", ylabel="$x_2$")
     style.legend(figure)
-    return figure
+    return figure, pd.DataFrame(rows, columns=["setting", "x1", "x2"])
