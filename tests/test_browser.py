@@ -109,7 +109,9 @@ def test_text_stands_out_in_both_themes(name, visit):
 
 
 def test_equations_render(visit):
-    assert visit("method").locator("div.math mjx-container").count() == 8
+    equations = visit("method", PHONE).locator("div.math mjx-container")
+    assert equations.count() == 8
+    assert all(equation.bounding_box()["x"] >= 16 for equation in equations.all())  # the margin
 
 
 def test_the_front_page_fits_its_verdict_and_picture_on_one_screen(visit):

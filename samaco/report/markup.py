@@ -17,6 +17,7 @@ KINDS = {
     "calibration": ("○", "#e6e6e6"),
 }
 _PROSE = 28  # A column with a longer text than this is prose, which wraps.
+_LONG = 12  # In print, a table of prose with more rows than this may break across pages.
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
@@ -75,7 +76,7 @@ def as_html(table: pd.DataFrame) -> str:
 
 
 def as_latex(table: pd.DataFrame) -> str:
-    """A table with prose breaks across pages; one of numbers shrinks to fit its page."""
+    """A long table of prose breaks across pages; any other stays whole, below its caption."""
     rows, prose = _grid(table)
 
     def write(cell: Cell, is_header: bool) -> str:
@@ -88,14 +89,16 @@ def as_latex(table: pd.DataFrame) -> str:
     head, *body = (
         " & ".join(write(cell, i == 0) for cell in row) + r" \\" for i, row in enumerate(rows)
     )
-    lines = "\n".join(
-        [rf"\toprule {head} \midrule" + r"\endhead" * any(prose), *body, r"\bottomrule"]
-    )
+    breaks = any(prose) and len(body) > _LONG
+    lines = "\n".join([rf"\toprule {head} \midrule" + r"\endhead" * breaks, *body, r"\bottomrule"])
     if any(prose):
         columns = "".join(r">{\raggedright\arraybackslash}X" if p else "l" for p in prose)
-        start = rf"\begin{{xltabular}}{{\linewidth}}{{{columns}}}"
-        return rf"{{\footnotesize{start}{lines}\end{{xltabular}}}}"
-    tabular = rf"\small\begin{{tabular}}{{l{'r' * (len(prose) - 1)}}}{lines}\end{{tabular}}"
+        kind = "xltabular" if breaks else "tabularx"
+        tabular = rf"\footnotesize\begin{{{kind}}}{{\linewidth}}{{{columns}}}{lines}\end{{{kind}}}"
+    else:
+        tabular = rf"\small\begin{{tabular}}{{l{'r' * (len(prose) - 1)}}}{lines}\end{{tabular}}"
+    if breaks:
+        return f"{{{tabular}}}"
     limits = r"max width=\linewidth,max totalheight=0.8\textheight"
     return rf"\nopagebreak\adjustbox{{{limits},center,margin=0 2ex 0 1ex}}{{{tabular}}}"
 
