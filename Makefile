@@ -37,7 +37,7 @@ bench: $(READY)
 	$(BIN)/python -m samaco.study.speed
 
 readme: $(READY)
-	$(BIN)/python -m samaco.report.readme
+	$(BIN)/python -m samaco.publish.readme
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header \

@@ -16,8 +16,8 @@ from samaco import minimize
 from samaco.algorithms import METHODS, acor, caco, clpso, cmaes, coac, fep, simd
 from samaco.algorithms.common import roulette
 from samaco.compiler import kernel
-from samaco.study import peers
-from samaco.study.run import Run, execute
+from samaco.runs import peers
+from samaco.runs.run import Run, execute
 
 # The shipped runs were made with these. A new default needs a new REVISION, and new runs.
 PINNED = {

@@ -7,7 +7,7 @@ from optproblems import cec2005
 from scipy.optimize import minimize_scalar
 
 import samaco
-from samaco.study import problems
+from samaco.runs import problems
 
 CEC = dict(zip([5, 6, 7, 8, 9, 12, 13, 14, 15, 16], range(1, 11), strict=True))
 

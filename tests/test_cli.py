@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from samaco import cli
-from samaco.report import output
-from samaco.study import StudyError, parameters
+from samaco.publish import output
+from samaco.runs import StudyError
+from samaco.study import parameters
 
 RUN = ["run", "--algorithms", "fep", "--functions", "f5"]
 
@@ -70,7 +71,7 @@ def test_a_mistake_ends_with_one_line(arguments, words, capsys):
 
 
 def test_a_scheduler_that_is_not_there_is_named(capsys, monkeypatch):
-    monkeypatch.setattr("samaco.study.runner._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("samaco.runs.runner._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         assert cli.main([*RUN, "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}"]) == 1
@@ -78,7 +79,7 @@ def test_a_scheduler_that_is_not_there_is_named(capsys, monkeypatch):
 
 
 def test_without_the_extra_the_command_says_what_to_install(monkeypatch, capsys):
-    monkeypatch.delitem(sys.modules, "samaco.study.library", raising=False)
+    monkeypatch.delitem(sys.modules, "samaco.runs.library", raising=False)
     monkeypatch.setitem(sys.modules, "pandas", None)
     assert cli.main(["export"]) == 1
     assert "samaco[book]" in capsys.readouterr().err

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from conftest import ROOT, call
 
+from samaco.runs.store import Store
 from samaco.study import plan
-from samaco.study.store import Store
 
 pytestmark = pytest.mark.slow
 UV = [sys.executable, "-m", "uv"]

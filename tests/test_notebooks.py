@@ -8,8 +8,8 @@ import nbformat
 import pytest
 from conftest import ROOT, call
 
-from samaco.report import execute
-from samaco.study import StudyError
+from samaco.publish import execute
+from samaco.runs import StudyError
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

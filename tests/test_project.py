@@ -12,11 +12,13 @@ from conftest import ROOT, call
 
 import samaco
 from samaco import cli, compiler
-from samaco.report import build, overview, readme
-from samaco.study import calibration, experiments, locations, plan, runner
+from samaco.publish import build, readme
+from samaco.report import overview
+from samaco.runs import locations, runner
+from samaco.runs.library import Library
+from samaco.runs.store import Store
+from samaco.study import calibration, experiments, plan
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library
-from samaco.study.store import Store
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PAGES = "\n".join(

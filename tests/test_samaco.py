@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from samaco import minimize
 from samaco.algorithms import samaco
-from samaco.study import variants
+from samaco.runs import variants
 
 
 def colony_of(function=None, bounds=((0, 10),) * 3, integers=(), **options):

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from samaco.algorithms import fep
-from samaco.study import StudyError, runner
+from samaco.runs import StudyError, runner
+from samaco.runs.library import Library, recomputation
+from samaco.runs.log import Log, encode
+from samaco.runs.run import Run, execute
+from samaco.runs.store import Store
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library, recomputation
-from samaco.study.log import Log, encode
-from samaco.study.run import Run, execute
-from samaco.study.store import Store
 
 FIXTURE = ROOT / "tests" / "data" / "store-format-1"
 RUN = Run("fep", "f5", 2, 500, 0, 0)

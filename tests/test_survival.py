@@ -12,8 +12,8 @@ import psutil
 import pytest
 from conftest import SAMACO, call
 
+from samaco.runs.run import execute
 from samaco.study.experiments import Protocol
-from samaco.study.run import execute
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 RUNS = Protocol(runs=40, dimension=30, max_evals=60_000).grid(["samaco"], ["f4"])

@@ -6,10 +6,10 @@ from conftest import SAMACO, call
 
 from samaco import cli
 from samaco.algorithms import METHODS, cmaes, fep
-from samaco.study import locations, runner, verify
+from samaco.runs import locations, runner, verify
+from samaco.runs.log import encode
+from samaco.runs.store import Store
 from samaco.study.experiments import Protocol
-from samaco.study.log import encode
-from samaco.study.store import Store
 
 
 def fill(folder, elsewhere=False, edit=lambda record: record):

@@ -1,1 +1,6 @@
-"""Tables, plots and diagrams for the notebooks, and the build of the book."""
+"""What a notebook shows.
+
+Start at `page`, which every notebook opens. `tables` and `plots` lay out the study's results, in
+the look of `style`, `text` and `markup`. `diagrams`, `colony` and `landscapes` draw the method and
+the functions, and `widgets` makes figures interactive.
+"""

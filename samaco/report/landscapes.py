@@ -13,7 +13,7 @@ from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.compiler import Floats
 from samaco.objective import Evaluator
 from samaco.report import style
-from samaco.study.problems import OFF_DIAGONAL, changed_benchmark
+from samaco.runs.problems import OFF_DIAGONAL, changed_benchmark
 
 
 def draw(

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from samaco.study.solvers import LABELS
+from samaco.runs.solvers import LABELS
 
 #: Each kind of cell has a symbol as well as a colour.
 KINDS = {

@@ -11,11 +11,11 @@ from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import text
 from samaco.report.page import FILES_URL, FILES_VARIABLE, TIMES_FILE, slug
+from samaco.runs.library import Library
+from samaco.runs.run import Run
 from samaco.study import comparison, complexity, contrasts, experiments, plan
 from samaco.study.claims import Claim, judge, rivals
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library
-from samaco.study.run import Run
 
 _REPLICATES = 0.8  # the share of cells that must agree or be close
 #: Each item of the paper: its notebook, what it shows, and whether it has data.

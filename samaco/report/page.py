@@ -20,10 +20,11 @@ from samaco import inputs
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import markup, style
-from samaco.study import locations, parameters
+from samaco.runs import locations
+from samaco.runs.library import open_library
+from samaco.runs.run import Run
+from samaco.study import parameters
 from samaco.study.experiments import Protocol
-from samaco.study.library import open_library
-from samaco.study.run import Run
 
 #: The build of the book sets these: a folder for downloads, and whether to use the shipped runs.
 FILES_VARIABLE, SHIPPED_VARIABLE = "SAMACO_BOOK_FILES", "SAMACO_BOOK_SHIPPED"

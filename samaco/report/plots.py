@@ -14,8 +14,8 @@ from samaco.algorithms.samaco import Settings
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import style
 from samaco.report.markup import KINDS
+from samaco.runs.solvers import LABELS
 from samaco.study import contrasts
-from samaco.study.solvers import LABELS
 
 FLOOR = 1e-15  # where an error of 0 is drawn
 _THOUSANDS = ticker.FuncFormatter(lambda value, _: f"{value / 1000:g}k" if value else "0")

@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from samaco.study.solvers import LABELS
+from samaco.runs.solvers import LABELS
 
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine and indigo.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#666666"

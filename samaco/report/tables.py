@@ -10,9 +10,9 @@ import pandas as pd
 from samaco.algorithms import METHODS
 from samaco.report.markup import KINDS, Cell
 from samaco.report.text import count, number, thousands
+from samaco.runs.library import pick
+from samaco.runs.solvers import LABELS
 from samaco.study import claims, comparison, published, statistics
-from samaco.study.library import pick
-from samaco.study.solvers import LABELS
 from samaco.study.statistics import Estimate
 
 _MARKS = {"better": " †", "worse": " ‡"}

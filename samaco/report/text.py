@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from samaco.study.solvers import LABELS
+from samaco.runs.solvers import LABELS
 
 
 def number(value: float | str) -> str:

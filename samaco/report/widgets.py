@@ -16,7 +16,7 @@ from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import style
 from samaco.report.page import as_png
 from samaco.report.plots import FLOOR
-from samaco.study.solvers import LABELS
+from samaco.runs.solvers import LABELS
 
 
 def _widget(name: str, data: dict[str, Any]) -> str:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from samaco.runs.library import pick
 from samaco.study import published, statistics, verdicts
 from samaco.study.experiments import CALIBRATION_FUNCTIONS
-from samaco.study.library import pick
 
 MARKS = {1: "better", 0: "indifferent", -1: "worse"}
 

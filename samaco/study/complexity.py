@@ -10,10 +10,10 @@ import pandas as pd
 from samaco.benchmarks import benchmark
 from samaco.compiler import Floats, kernel
 from samaco.objective import Evaluator, Objective, evaluate
+from samaco.runs.library import Library
+from samaco.runs.log import Record
+from samaco.runs.run import execute
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library
-from samaco.study.log import Record
-from samaco.study.run import execute
 
 PROTOCOL, FUNCTION = Protocol(runs=5, max_evals=200_000), "f7"
 

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pandas as pd
 
+from samaco.runs.library import pick
 from samaco.study import comparison, ledger, published, statistics
 from samaco.study.experiments import SOLVED
-from samaco.study.library import pick
 
 
 def running_times(runs: pd.DataFrame, by: list[str], epsilon: str = "1") -> pd.DataFrame:

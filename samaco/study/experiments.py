@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from samaco.algorithms import METHODS
-from samaco.study.problems import INTEGERS, OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
-from samaco.study.run import Run
+from samaco.runs.problems import INTEGERS, OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
+from samaco.runs.run import Run
 
 SOLVED = 1e-8  # errors below this count as equal
 

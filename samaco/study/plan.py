@@ -5,11 +5,11 @@ from typing import Any
 
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.runs.library import Library
+from samaco.runs.run import Run
 from samaco.study import complexity, speed
 from samaco.study import experiments as e
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library
-from samaco.study.run import Run
 
 #: What each profile changes in the notebooks that have such a parameter.
 PROFILES: dict[str, dict[str, Any]] = {

@@ -20,14 +20,14 @@ from scipy.optimize import differential_evolution
 from samaco import benchmark, minimize
 from samaco.algorithms import METHODS, cmaes
 from samaco.compiler import Floats
-from samaco.study import runner
+from samaco.runs import runner
+from samaco.runs.context import blas
+from samaco.runs.library import Library
+from samaco.runs.log import Record
+from samaco.runs.solvers import LABELS
+from samaco.runs.store import Store
 from samaco.study.complexity import seconds
-from samaco.study.context import blas
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library
-from samaco.study.log import Record
-from samaco.study.solvers import LABELS
-from samaco.study.store import Store
 
 PROTOCOL, _N = Protocol(runs=5, max_evals=100_000), 30
 _BOUNDS = [(-100.0, 100.0)] * _N

@@ -2,10 +2,10 @@
 
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.runs.library import Library
 from samaco.study import complexity, experiments, plan
 from samaco.study.claims import Claim, rivals, tuning
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library
 
 
 def every_claim(library: Library, p: Protocol) -> list[Claim]:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from samaco.runs.library import pick
+from samaco.runs.solvers import LABELS
 from samaco.study import comparison, published, statistics
 from samaco.study.claims import Claim, Part
 from samaco.study.experiments import SOLVED
-from samaco.study.library import pick
-from samaco.study.solvers import LABELS
 from samaco.study.statistics import Estimate
 
 _ANT_RIVALS, _OTHER_RIVALS = ("caco", "coac", "acor"), ("clpso", "fep")

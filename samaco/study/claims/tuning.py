@@ -5,10 +5,10 @@ import pandas as pd
 from scipy import stats
 
 from samaco.algorithms.samaco import Settings
+from samaco.runs.library import pick
 from samaco.study import statistics
 from samaco.study.claims import Claim, Part
 from samaco.study.experiments import ANTS, EXPLOITATIONS, TABLE1_SWEEPS
-from samaco.study.library import pick
 from samaco.study.statistics import Estimate
 
 _BADLY = 1.25  # "performs badly" is read as needing a quarter more FEs than the default

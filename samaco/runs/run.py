@@ -11,9 +11,9 @@ from typing import Any, Self
 import numpy as np
 
 from samaco.objective import Evaluator
-from samaco.study import problems, solvers
-from samaco.study.context import blas, digest
-from samaco.study.log import Record
+from samaco.runs import problems, solvers
+from samaco.runs.context import blas, digest
+from samaco.runs.log import Record
 
 #: Raise this when a change to the evaluator or to a function changes results. Each method has
 #: its own REVISION for its own behaviour.

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from samaco.algorithms import METHODS
 from samaco.objective import Objective, budget, evaluate_point, running
 from samaco.optimize import minimize
-from samaco.study import peers, variants
+from samaco.runs import peers, variants
 
 Solver = Callable[[Objective, dict[str, Any], Generator], object]
 

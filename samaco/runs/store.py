@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from samaco.study import StudyError
-from samaco.study.log import Log, Record
+from samaco.runs import StudyError
+from samaco.runs.log import Log, Record
 
 CONTEXTS, TIMINGS = "contexts", "timings"
 

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import joblib
 from tqdm import tqdm
 
-from samaco.study import StudyError
-from samaco.study.context import this_context
-from samaco.study.log import Record
-from samaco.study.run import Run, execute
-from samaco.study.store import Store
+from samaco.runs import StudyError
+from samaco.runs.context import this_context
+from samaco.runs.log import Record
+from samaco.runs.run import Run, execute
+from samaco.runs.store import Store
 
 _FRUITLESS_RESTARTS, _CONNECT_SECONDS = 3, 10
 

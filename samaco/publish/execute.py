@@ -12,7 +12,7 @@ from typing import Any
 
 import nbformat
 
-from samaco.study import StudyError
+from samaco.runs import StudyError
 
 _KERNEL = "samaco-build"
 

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from samaco.study import StudyError, locations, runner
-from samaco.study.context import digest, this_context
-from samaco.study.log import Record
-from samaco.study.run import Run
-from samaco.study.store import TIMINGS, Store
+from samaco.runs import StudyError, locations, runner
+from samaco.runs.context import digest, this_context
+from samaco.runs.log import Record
+from samaco.runs.run import Run
+from samaco.runs.store import TIMINGS, Store
 
 NAMED_LEVELS = {"fes_to_1": 1.0, "fes_to_1e-6": 1e-6, "fes_to_1e-8": 1e-8, "fes_to_0": 0.0}
 

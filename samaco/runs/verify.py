@@ -13,11 +13,11 @@ import numpy as np
 
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.objective import Evaluator, evaluate_point
-from samaco.study import problems, runner
-from samaco.study.context import digest
-from samaco.study.log import Record
-from samaco.study.run import Run
-from samaco.study.store import Store
+from samaco.runs import problems, runner
+from samaco.runs.context import digest
+from samaco.runs.log import Record
+from samaco.runs.run import Run
+from samaco.runs.store import Store
 
 IDENTICAL, CONSISTENT, MISMATCH = "identical", "consistent", "MISMATCH"
 HORIZON = 1000  # evaluations for which last bits have not yet grown into another trajectory

@@ -13,7 +13,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from samaco.study import StudyError
+from samaco.runs import StudyError
 
 FORMAT = 1
 Record = dict[str, Any]

@@ -20,12 +20,13 @@ import yaml
 from tqdm import tqdm
 
 import samaco
-from samaco import cli
-from samaco.report import execute, output
+from samaco import commands
+from samaco.publish import execute, output
 from samaco.report.page import FILES_URL, FILES_VARIABLE, SHIPPED_VARIABLE, TIMES_FILE
-from samaco.study import StudyError, plan
-from samaco.study.library import Library
-from samaco.study.locations import SOURCES
+from samaco.runs import StudyError
+from samaco.runs.library import Library
+from samaco.runs.locations import SOURCES
+from samaco.study import plan
 
 _LAST = "data"  # This notebook reports the others' times.
 
@@ -83,7 +84,7 @@ def configuration() -> dict[str, object]:
 
 def _command_reference() -> str:
     sections = []
-    for parser in list(cli.parsers().values())[1:]:
+    for parser in list(commands.parsers().values())[1:]:
         parser.formatter_class = lambda prog: argparse.HelpFormatter(prog, width=80)
         sections.append(f"### {parser.prog}\n\n```text\n{parser.format_help()}```\n")
     return "\n".join(sections)

@@ -1,13 +1,14 @@
-"""The README's computed parts. ``python -m samaco.report.readme`` writes them, and its picture."""
+"""The README's computed parts. ``python -m samaco.publish.readme`` writes them, and its picture."""
 
 import re
 import textwrap
 
 from samaco.report import overview, plots, style, text
 from samaco.report.page import as_png
-from samaco.study import comparison, locations, plan, speed
+from samaco.runs import locations
+from samaco.runs.library import Library, open_library
+from samaco.study import comparison, plan, speed
 from samaco.study.experiments import Protocol
-from samaco.study.library import Library, open_library
 
 
 def blocks(library: Library, findings: overview.Findings) -> dict[str, str]:

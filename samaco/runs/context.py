@@ -17,7 +17,7 @@ from threadpoolctl import ThreadpoolController
 
 import samaco
 from samaco.objective import LEVELS, checkpoints
-from samaco.study.log import Record
+from samaco.runs.log import Record
 
 PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "cma", "optproblems", "coco-experiment")
 
