@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from samaco.compiler import Ints, inner
@@ -23,8 +24,8 @@ type_of = types.ExternalFunction("PyObject_Type", _OBJECT(_OBJECT))
 as_double = types.ExternalFunction("PyFloat_AsDouble", types.float64(_OBJECT))
 check_signals = types.ExternalFunction("PyErr_CheckSignals", types.intc())
 _fetch = types.ExternalFunction("PyErr_Fetch", types.void(types.intp, types.intp, types.intp))
-_drop_gil = types.ExternalFunction("PyEval_SaveThread", types.intp())
-_take_gil = types.ExternalFunction("PyEval_RestoreThread", types.void(types.intp))
+drop_gil = types.ExternalFunction("PyEval_SaveThread", types.intp())
+take_gil = types.ExternalFunction("PyEval_RestoreThread", types.void(types.intp))
 _restore = ctypes.PYFUNCTYPE(None, *[ctypes.c_void_p] * 3)(("PyErr_Restore", ctypes.pythonapi))
 
 #: A compiled benchmark: value = formula(x, n, data, noise).
@@ -44,10 +45,17 @@ def call_formula(_: Any, address: Any, x: Any, n: Any, data: Any, noise: Any) ->
     return types.float64(types.intp, types.intp, types.intp, types.intp, types.float64), generate
 
 
-@inner
-def let_threads_run() -> None:
-    """Offer the GIL to other threads, such as a notebook's or a cluster worker's."""
-    _take_gil(_drop_gil())
+@intrinsic
+def fill(_: Any, array: Any, source: Any, size: Any) -> Any:
+    """Copy so many bytes into a NumPy array, whose data's address follows its object's header."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        array, source, size = arguments
+        field = builder.add(array, array.type(object.__basicsize__))
+        data = builder.load(builder.inttoptr(field, cgutils.voidptr_t.as_pointer()))
+        cgutils.raw_memcpy(builder, data, builder.inttoptr(source, cgutils.voidptr_t), size, 1)
+
+    return types.void(_OBJECT, types.intp, types.intp), generate
 
 
 def exception_slots() -> Ints:

@@ -1,5 +1,7 @@
 """The decorators that compile the package's kernels with numba, and cache them on disk."""
 
+import contextlib
+import pickle
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -7,6 +9,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -19,6 +22,8 @@ SHARED_SOURCES = (
     "compiler.py",
     "bridge.py",
     "objective.py",
+    "algorithms/caco.py",
+    "algorithms/coac.py",
     "algorithms/common.py",
     "algorithms/samaco.py",
     "algorithms/simd.py",
@@ -26,22 +31,46 @@ SHARED_SOURCES = (
 _DIGEST = zlib.crc32(b"".join((Path(__file__).parent / f).read_bytes() for f in SHARED_SOURCES))
 
 
-def cached(compiler: Callable[..., Any], function: Callable[..., Any], **options: Any) -> Any:
-    """Compile with a disk cache that notices edits to the shared files.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _HealingCache(FunctionCache):
+    """Numba's cache, except that a file which a full disk has cut short is compiled again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (EOFError, pickle.UnpicklingError):
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(sig, data)
+
+
+def cached(dispatcher: Any, function: Callable[..., Any]) -> Any:
+    """Give a function that numba has yet to compile a disk cache that notices the shared files.
 
     Numba watches only a kernel's own file. It names the cache after the function, so a digest
     in that name retires every kernel that may have inlined an edited helper.
     """
     function.__qualname__ += f"_{_DIGEST:08x}"
-    try:
-        return compiler(cache=True, error_model="numpy", **options)(function)
-    except RuntimeError:  # Numba found no writable folder for a cache.
-        return compiler(error_model="numpy", **options)(function)
+    with contextlib.suppress(RuntimeError):  # Numba found no writable folder for a cache.
+        dispatcher._cache = _HealingCache(function)
+    return dispatcher
+
+
+def require_compiler() -> None:
+    """Refuse to start a run that could not work, as the kernels call Python through its C API."""
+    if numba.config.DISABLE_JIT:
+        raise RuntimeError("samaco needs numba's compiler, which NUMBA_DISABLE_JIT=1 switches off")
 
 
 def kernel(function: F) -> F:
     """Compile a function. No fastmath: NaN keeps its meaning, and sums keep their order."""
-    return cached(numba.njit, function, no_cfunc_wrapper=True, _nrt=True)
+    return cached(numba.njit(**_OPTIONS, _nrt=True)(function), function)
 
 
 def inner(function: F) -> F:
@@ -50,7 +79,15 @@ def inner(function: F) -> F:
     It is inlined, and counts no references to its arrays, which would cost more than its work.
     Called from Python, it is plain Python.
     """
-    return register_jitable(forceinline=True, _nrt=False, error_model="numpy")(function)
+    return register_jitable(**_OPTIONS, _nrt=False, forceinline=True)(function)
+
+
+def step(function: F) -> F:
+    """A `kernel` whose text is pasted into the kernels that call it, and that allocates nothing.
+
+    Compiled by itself, it would be optimised again in each caller, which the first run waits for.
+    """
+    return cached(numba.njit(**_OPTIONS, _nrt=False, inline="always")(function), function)
 
 
 def summation(function: F) -> F:

@@ -7,6 +7,23 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+#: What other optimisers call the three arguments that people look for most.
+_ELSEWHERE = {
+    "rng= sets the seed": "seed random_state random_seed rng",
+    "max_evals= sets the budget, in calls of the function": "maxiter maxfev maxfun maxfevals "
+    "maxeval max_evals max_nfev budget niter n_calls iterations generations",
+    "target= stops the run at a value that is good enough": "tol atol rtol ftol xtol gtol fatol "
+    "xatol tolfun tolx ftarget stopval target",
+}
+
+
+def pointer(name: Any) -> str:
+    """Which argument of `minimize` does what a name does elsewhere; empty if none does."""
+    for advice, names in _ELSEWHERE.items():
+        if _squash(name) in map(_squash, names.split()):
+            return f"minimize's argument {advice}"
+    return ""
+
 
 def real(name: str, value: Any) -> float:
     """Read a number, also from text such as "1e-8"."""

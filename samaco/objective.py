@@ -5,6 +5,8 @@ Every method calls `evaluate` for a point and `end_iteration` after each of its 
 method may finish its loop over a population without checking.
 """
 
+import contextlib
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from samaco import bridge
-from samaco.compiler import Floats, Ints, inner, kernel
+from samaco.compiler import Floats, Ints, inner, kernel, require_compiler, step
 
 #: Error levels whose first passage is recorded: 1e2 down to 1e-8, five to a decade, then 0.
 LEVELS = np.array([float(f"{10 ** (k / 5):.3g}") for k in range(10, -41, -1)] + [0.0])
@@ -33,7 +35,7 @@ class Stop(IntEnum):
 
 
 _COUNTERS = ("evaluations", "budget", "iterations", "stop", "checkpoint", "level")
-_ADDRESSES = ("formula", "noise", "function", "copy", "convert", "callback", "float", "float64")
+_ADDRESSES = ("formula", "noise", "function", "empty", "convert", "callback", "float", "float64")
 _STATE = np.dtype(
     [(name, np.int64) for name in _COUNTERS + _ADDRESSES]
     + [(name, np.float64) for name in ("best", "optimum", "target")]
@@ -81,7 +83,7 @@ def spent(objective: Objective) -> float:
 def evaluate(objective: Objective, x: Floats) -> float:
     """Evaluate x, clipped and rounded, and return its value with NaN as infinity."""
     state, point = objective.state[0], objective.point
-    if not running(objective):
+    if state["stop"]:
         return np.inf
     for i in range(point.size):
         point[i] = min(max(x[i], objective.lower[i]), objective.upper[i])
@@ -89,13 +91,13 @@ def evaluate(objective: Objective, x: Floats) -> float:
         i = objective.integers[k]
         point[i] = np.rint(point[i]) + 0.0  # adding 0 turns -0.0 into 0.0
     value = _call_compiled(objective) if state["formula"] else _call_python(objective)
-    if running(objective):
+    if not state["stop"]:
         _record(objective, value)
         _poll(objective, state["evaluations"])
     return np.inf if math.isnan(value) else value
 
 
-@kernel
+@step
 def evaluate_rows(objective: Objective, points: Floats, values: Floats) -> None:
     """Evaluate each row of ``points`` into ``values``."""
     for k in range(len(points)):
@@ -108,7 +110,7 @@ def evaluate_point(objective: Objective, x: Floats) -> float:
     return evaluate(objective, x)
 
 
-@kernel
+@step
 def end_iteration(objective: Objective) -> None:
     """Count an iteration, and show it to the callback."""
     state = objective.state[0]
@@ -118,11 +120,11 @@ def end_iteration(objective: Objective) -> None:
     _poll(objective, state["iterations"])
     if state["callback"] and state["stop"] != Stop.EXCEPTION.value:
         wants_stop = _take_float(objective, bridge.call(state["callback"]))
-        if wants_stop and running(objective):
+        if wants_stop and not state["stop"]:
             state["stop"] = Stop.CALLBACK.value
 
 
-@inner
+@step
 def _call_compiled(objective: Objective) -> float:
     state, point = objective.state[0], objective.point
     noise = _take_float(objective, bridge.call(state["noise"])) if state["noise"] else 0.0
@@ -130,11 +132,14 @@ def _call_compiled(objective: Objective) -> float:
     return bridge.call_formula(state["formula"], point.ctypes.data, point.size, data, noise)
 
 
-@inner
+@step
 def _call_python(objective: Objective) -> float:
     state = objective.state[0]
-    argument = bridge.call(state["copy"])  # a new array, for the function to keep or overwrite
-    result = bridge.call_with(state["function"], argument) if argument else 0
+    # The function may keep or overwrite a new array. Filling an empty one is faster than copy().
+    argument, result = bridge.call(state["empty"]), 0
+    if argument:
+        bridge.fill(argument, objective.point.ctypes.data, 8 * objective.point.size)
+        result = bridge.call_with(state["function"], argument)
     bridge.release(argument)
     if result:
         kind = bridge.type_of(result)
@@ -163,16 +168,16 @@ def _fail(objective: Objective) -> None:
     objective.state[0]["stop"] = Stop.EXCEPTION.value
 
 
-@inner
+@step
 def _poll(objective: Objective, count: int) -> None:
     """Let Ctrl-C through, and now and then other threads."""
     if count % 256 == 0:
-        bridge.let_threads_run()
+        bridge.take_gil(bridge.drop_gil())
     if bridge.check_signals():
         _fail(objective)
 
 
-@inner
+@step
 def _record(objective: Objective, value: float) -> None:
     state = objective.state[0]
     state["evaluations"] += 1
@@ -200,11 +205,21 @@ def checkpoints(budget: int) -> Ints:
     return np.array(sorted(c for c in logarithmic | even if 0 < c <= budget), dtype=np.int64)
 
 
+def _plain(value: Any) -> float | None:
+    with contextlib.suppress(Exception):
+        return float(value.item() if hasattr(value, "item") else value)
+    return None
+
+
 def as_float(value: Any) -> float:
     """Read what an objective returned: one real number, perhaps inside an array."""
-    array = np.asarray(value)
-    is_real = array.dtype.kind in "biuf" or (array.dtype == object and hasattr(value, "__float__"))
-    if array.size != 1 or not is_real:
+    try:
+        array = np.asarray(value)
+    except Exception:  # A tensor that carries a gradient, or lives on a GPU, refuses NumPy.
+        array = np.asarray(_plain(value))
+    if array.dtype.kind in "OV":  # such as a Decimal, or a bfloat16
+        array = np.asarray(_plain(value) if hasattr(value, "__float__") else None)
+    if array.size != 1 or array.dtype.kind not in "biuf":
         raise TypeError(f"the objective must return one real number, but returned {value!r:.80}")
     return math.nan if np.ma.is_masked(value) else float(array.item())
 
@@ -217,6 +232,7 @@ class Box:
     upper: Floats
     bounded: bool = True
     integers: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    start_upper: Floats | None = None  # where the start box ends, if short of the search box
 
 
 class Compiled(NamedTuple):
@@ -244,6 +260,7 @@ class Evaluator:
         x0: Floats | None = None,
         callback: Callable[["Evaluator"], bool] | None = None,
     ) -> None:
+        require_compiler()
         n, marks = box.lower.size, checkpoints(budget)
         start_lower, start_upper = box.lower.copy(), box.upper.copy()
         # Each whole value gets an equal share of the box, and rounding never leaves the bounds.
@@ -254,7 +271,7 @@ class Evaluator:
             lower=start_lower if box.bounded else np.full(n, -np.inf),
             upper=start_upper if box.bounded else np.full(n, np.inf),
             origin=start_lower,
-            width=start_upper - start_lower,
+            width=(start_upper if box.start_upper is None else box.start_upper) - start_lower,
             integers=box.integers,
             x0=np.empty(0) if x0 is None else x0,
             state=np.zeros(1, _STATE),
@@ -275,7 +292,7 @@ class Evaluator:
             state["formula"] = function.address
             self._alive["noise"] = function.noise
         else:
-            self._alive.update(function=function, copy=self.objective.point.copy)
+            self._alive.update(function=function, empty=functools.partial(np.empty, n))
         if callback is not None:
             self._alive["callback"] = lambda: float(callback(self))
         for name, target_object in self._alive.items():

@@ -20,8 +20,10 @@ _MESSAGES = {
     Stop.TARGET: "The target was reached.",
     Stop.CALLBACK: "The callback stopped the run.",
 }
+_NOTE = "samaco kept the best point so far"
 
 
+@arguments.with_pointers
 def minimize(
     fun: Callable[..., Any],
     bounds: ArrayLike | Bounds | None = None,
@@ -42,12 +44,15 @@ def minimize(
     ----------
     fun : callable or Benchmark
         ``fun(x, *args)`` returns one real number. It may keep or overwrite ``x``, which has
-        shape (n,) and never lies outside the bounds. NaN ranks worst. An exception ends the run
-        and reaches the caller.
+        shape (n,) and never lies outside the bounds. NaN ranks worst. An exception, or Ctrl-C, ends
+        the run and reaches the caller with an attribute ``partial_result``, which has the best
+        ``x`` so far (None before the first value), its ``fun``, and ``nfev``.
     bounds : sequence of (lower, upper), array of shape (n, 2), or scipy.optimize.Bounds
-        Finite, and within ±1e150. Equal bounds fix a variable. A benchmark brings its own.
+        Finite, and within ±1e150. Equal bounds fix a variable. A benchmark brings its own. For
+        an array of lower and an array of upper bounds, write ``Bounds(lower, upper)``.
     method : str
         "samaco", "acor", "clpso", "fep", "cmaes", or the reconstructions "caco" and "coac".
+        As their memory grows with n², "coac" takes at most 29,524 variables and "cmaes" 30,000.
     args : tuple
         Further arguments of ``fun``.
     x0 : array_like, shape (n,), optional
@@ -62,7 +67,8 @@ def minimize(
     callback : callable, optional
         Called after each iteration. As in SciPy, ``callback(intermediate_result)`` gets a result
         with ``x``, ``fun``, ``nfev`` and ``nit``, and one whose parameter has any other name gets
-        ``x``. Return True or raise StopIteration to stop.
+        ``x``; ``callback(x, convergence)`` works too, with a convergence of 0. Return True, as a
+        boolean of any library, or raise StopIteration to stop.
     rng : int or numpy.random.Generator, optional
         The source of all randomness. The same seed gives the same run.
     options : dict, optional
@@ -105,11 +111,15 @@ def minimize(
         callback=None if wants_stop is None else lambda state: wants_stop(_progress(state)),
     )
     is_fixed = not evaluator.objective.width.any()
-    if is_fixed:
-        evaluate_point(evaluator.objective, box.lower)
-    else:
-        algorithm.run(evaluator.objective, settings, generator)
-    evaluator.raise_exception()
+    try:
+        if is_fixed:
+            evaluate_point(evaluator.objective, box.lower)
+        else:
+            algorithm.run(evaluator.objective, settings, generator)
+        evaluator.raise_exception()
+    except BaseException as error:
+        _attach_progress(error, _progress(evaluator))
+        raise
     return _result(evaluator, is_fixed, has_target=target is not None)
 
 
@@ -129,6 +139,20 @@ def _progress(evaluator: Evaluator) -> OptimizeResult:
     state, x = evaluator.state, evaluator.objective.best_x.copy()
     nfev, nit = int(state["evaluations"]), int(state["iterations"])
     return OptimizeResult(x=x, fun=float(state["best"]), nfev=nfev, nit=nit)
+
+
+def _attach_progress(error: BaseException, progress: OptimizeResult) -> None:
+    """Of nested runs the outermost has the last word, since its caller gets the exception."""
+    notes = [note for note in getattr(error, "__notes__", []) if not note.startswith(_NOTE)]
+    if progress.nfev:
+        notes.append(
+            f"{_NOTE}, with the value {progress.fun:g} after {progress.nfev:,} calls. To go on, "
+            "pass x0=error.partial_result.x; at a prompt, error is sys.last_value."
+        )
+    else:
+        progress.x = None
+    # Unlike setattr, this works on an exception that is a frozen dataclass.
+    vars(error).update({"partial_result": progress} | ({"__notes__": notes} if notes else {}))
 
 
 def _result(evaluator: Evaluator, is_fixed: bool, has_target: bool) -> OptimizeResult:

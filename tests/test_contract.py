@@ -42,6 +42,7 @@ def test_the_budget_is_spent_exactly_and_the_best_point_is_returned(method, budg
 edges = st.floats(-1e150, 1e150) | st.floats(-10, 10)
 
 
+@pytest.mark.filterwarnings("ignore:fep's steps", "ignore:bounds are read")
 @given(
     pairs=st.lists(st.tuples(edges, edges).map(sorted), min_size=1, max_size=4),
     seed=st.integers(0, 9),
@@ -63,7 +64,7 @@ def test_one_dimension_and_fixed_variables(method):
     spy = Spy()
     assert run(method, spy, [(1, 1), (0, 2)], max_evals=5000).fun == pytest.approx(1, abs=1e-3)
     assert {x[0] for x in spy.points} == {1}
-    fixed = run(method, bounds=[(2, 2), (3, 3)])
+    fixed = run(method, bounds=[(3, 3), (2, 2)])
     assert (fixed.fun, fixed.nfev, fixed.success) == (13, 1, True)
 
 
@@ -128,6 +129,22 @@ def test_an_exception_reaches_the_caller_unchanged(method, kind, when):
     assert caught.value is error
     assert traceback.extract_tb(error.__traceback__)[-1].name == "fragile"
     assert len(spy.points) == when
+    assert error.partial_result.nfev == when - 1
+    assert (error.partial_result.x is None) == (when == 1)
+
+
+@pytest.mark.parametrize("culprit", ["function", "callback"])
+def test_a_failed_run_hands_back_its_best_point_from_which_to_go_on(method, culprit):
+    def fail_late(who):
+        if who == culprit and len(spy.values) >= 5000:
+            raise KeyboardInterrupt
+
+    spy = Spy(lambda x: fail_late("function") or float(np.abs(x).sum()) + 1)
+    with pytest.raises(KeyboardInterrupt, match=r"x0=error\.partial_result\.x") as caught:
+        run(method, spy, max_evals=1e5, callback=lambda _: fail_late("callback"))
+    partial = caught.value.partial_result
+    assert (partial.fun, partial.nfev) == (min(spy.values), len(spy.values))
+    assert run(method, lambda x: np.abs(x).sum() + 1, x0=partial.x, max_evals=1).fun == partial.fun
 
 
 def test_x0_is_evaluated_first_and_kept(method):
@@ -190,6 +207,6 @@ samaco.minimize(problem, method="{method}", max_evals=1e12)
             process.stdout.readline()
             time.sleep(0.2)
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=30)[1].endswith(b"KeyboardInterrupt\n")
+            assert b"KeyboardInterrupt\nsamaco kept" in process.communicate(timeout=30)[1]
         finally:
             process.kill()

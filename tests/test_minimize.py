@@ -1,5 +1,6 @@
 """The arguments of minimize, which are read before any method runs."""
 
+import dataclasses
 import sys
 from decimal import Decimal
 
@@ -22,6 +23,7 @@ def run(function=None, bounds=((0, 1), (0, 2)), **arguments):
         np.array([[0, 0], [1, 2]]).T,
         Bounds(0, [1, 2]),
         zip([0, 0], [1, 2], strict=True),
+        {"a": (0, 1), "b": (0, 2)}.values(),
     ],
 )
 def test_bounds_in_any_form(bounds):
@@ -62,6 +64,19 @@ def test_scalar_bounds_take_their_size_from_x0():
         ({"options": {"start": "grid"}}, "diagonal, latin"),
         ({"options": ["ants"]}, "dict"),
         ({"callback": 3}, "callable"),
+        ({"callback": lambda: None}, "callback must take"),
+        ({"callback": lambda x, state: None}, "callback must take"),
+        ({"bounds": ([-5] * 3, [5] * 3)}, r"Bounds\(lower, upper\)"),
+        ({"bounds": ([-5], [5])}, r"Bounds\(lower, upper\)"),
+        ({"bounds": ([-5, -3], [5, 3])}, r"Bounds\(lower, upper\)"),
+        ({"seed": 1}, "rng="),
+        ({"maxiter": 10}, "max_evals="),
+        ({"tol": 1e-6}, "target="),
+        ({"polish": True}, "no argument 'polish'.*options"),
+        ({"options": {"maxfev": 100}}, "max_evals="),
+        ({"options": {"Seed": 1}}, "rng="),
+        ({"method": "coac", "bounds": [(0, 1)] * 100_000}, "at most 29,524"),
+        ({"method": "cmaes", "bounds": [(0, 1)] * 100_000}, "at most 30,000"),
     ],
 )
 def test_bad_arguments_name_their_cause_before_any_call(arguments, words):
@@ -77,8 +92,21 @@ def test_ordinary_spellings():
     assert run(max_evals=None).nfev == 20_000
 
 
+class Tensor:
+    """As a torch tensor with a gradient: it refuses NumPy, and gives its one item."""
+
+    def __init__(self, value):
+        self.value = value
+
+    def __array__(self, *_, **__):
+        raise RuntimeError("Can't call numpy() on Tensor that requires grad")
+
+    def item(self):
+        return self.value
+
+
 @pytest.mark.parametrize(
-    "wrap", [int, np.float32, np.int8, Decimal, np.array, lambda v: np.array([[v]])]
+    "wrap", [Tensor, int, np.float32, np.int8, Decimal, np.array, lambda v: np.array([[v]])]
 )
 def test_any_single_number_may_be_returned(wrap):
     result = run(lambda x: wrap(3))
@@ -86,7 +114,7 @@ def test_any_single_number_may_be_returned(wrap):
     assert type(result.fun) is float
 
 
-@pytest.mark.parametrize("value", [None, "1.0", 1j, np.zeros(2), []])
+@pytest.mark.parametrize("value", [None, "1.0", 1j, np.zeros(2), [], [1, [2]], Tensor(1j)])
 def test_anything_else_is_refused(value):
     with pytest.raises(TypeError, match="one real number"):
         run(lambda x: value)
@@ -123,3 +151,73 @@ def test_importing_loads_no_heavy_package():
         "import sys, samaco; print({'matplotlib', 'pandas', 'IPython', 'cma'} & set(sys.modules))"
     )
     assert call(sys.executable, "-c", script).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("corners", [([-5, -5], [5, 5]), np.array([[0, 0], [1, 2]])])
+def test_pairs_that_look_like_corners_are_still_pairs_but_warn(corners):
+    with pytest.warns(UserWarning, match=r"fixes x\[0\].*Bounds\(lower, upper\)") as caught:
+        assert run(bounds=corners).x[0] == corners[0][0]
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("bounds", [[(0, 1), (2, 3)], [(1, 1), (0, 2)], Bounds([-5, 5], [-5, 5])])
+def test_other_pairs_are_silent(bounds):
+    assert run(bounds=bounds, method="fep").success
+
+
+@pytest.mark.parametrize("options", [{}, {"min_step": 1e-12}])
+def test_fep_warns_of_steps_that_exceed_the_box(options):
+    with pytest.warns(UserWarning, match="exceed the box.*step.*min_step") as caught:
+        run(method="fep", bounds=[(0, 1e-6)] * 2, options=options)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("answer", "stops"),
+    [(np.array([True]), True), (Tensor(True), True), (np.True_, True), (Tensor(False), False)]
+    + [(other, False) for other in (1, np.ones(1), Tensor(1.0), np.array([True] * 2), [1, [2]])],
+)
+def test_any_single_boolean_stops_and_nothing_else_does(answer, stops):
+    assert (run(callback=lambda x: answer).nit == 1) == stops
+
+
+def test_the_older_callback_of_differential_evolution_works():
+    assert run(callback=lambda xk, convergence: convergence == 0).nit == 1
+
+
+def test_of_nested_runs_the_outer_one_leaves_its_progress_even_on_a_frozen_exception():
+    @dataclasses.dataclass(frozen=True)
+    class FrozenError(Exception):
+        pass
+
+    def inner(y):
+        if len(outer.points) == 7 and y[0] > 0.5:
+            raise FrozenError
+        return 1.0
+
+    outer = Spy(lambda x: run(inner, [(0, 1)], max_evals=50).fun)
+    try:
+        run(outer)
+    except FrozenError as error:
+        assert (error.partial_result.nfev, len(error.__notes__)) == (6, 1)
+    else:
+        pytest.fail("nothing was raised")
+
+
+def test_a_compiler_that_is_switched_off_is_named():
+    for problem in ("abs, [(0, 1)]", "samaco.benchmark(1)"):
+        script = f"import samaco; samaco.minimize({problem})"
+        done = call(sys.executable, "-c", script, env={"NUMBA_DISABLE_JIT": "1"})
+        assert "NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
+
+
+def test_a_cache_that_a_full_disk_has_emptied_is_compiled_again(tmp_path):
+    script = "from samaco.algorithms.common import *; print(ranking(np.array([2.0, 1])))"
+    for emptied in ("nothing", "*.nbi", "*.nbc", "nothing"):
+        for path in tmp_path.rglob(emptied):
+            path.write_bytes(b"")
+        done = call(sys.executable, "-c", script, env={"NUMBA_CACHE_DIR": str(tmp_path)})
+        assert done.stdout == "[1 0]\n", done.stderr
+    assert all(path.stat().st_size for path in tmp_path.rglob("*.nbi"))
+    assert list(tmp_path.rglob("*.nbi"))

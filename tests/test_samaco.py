@@ -5,9 +5,11 @@ import pytest
 from conftest import Draws, Spy, objective_of
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 from samaco import minimize
 from samaco.algorithms import samaco
+from samaco.algorithms.common import ranking
 from samaco.runs import variants
 
 
@@ -170,7 +172,7 @@ def test_the_other_readings_of_a_tie_are_samaco_where_nothing_ties(change):
 
 def test_without_ants_every_trial_is_near_the_best_so_far():
     spy = Spy(lambda x: float(len(spy.points)))  # The first point stays the best.
-    variants.no_ants(
+    variants.VARIANTS["no-ants"](
         objective_of(spy, [(0, 40)] * 3, 500), samaco.Settings(), np.random.default_rng(0)
     )
     assert np.abs(spy.points[40:] - spy.points[0]).max() <= 1
@@ -182,3 +184,30 @@ def test_without_ants_every_trial_is_near_the_best_so_far():
 )
 def test_the_radius_shrinks_when_few_variables_can_move(bounds):
     assert minimize(lambda x: np.abs(x).sum(), bounds, max_evals=10_000, rng=0).fun < 1e-10
+
+
+def test_the_control_redraws_one_variable_of_the_best_so_far_in_each_ants_place():
+    spy = Spy(lambda x: float(len(spy.points)))  # The first point stays the best.
+    objective = objective_of(spy, [(0, 40)] * 30, 40 * 51)
+    variants.VARIANTS["redraw"](objective, samaco.Settings(), np.random.default_rng(0))
+    redrawn, tried = np.reshape(spy.points[40:], (50, 2, 20, 30)).swapaxes(0, 1)
+    changed = redrawn != spy.points[0]
+    assert (changed.sum(axis=-1) == 1).all()
+    assert changed.any(axis=(0, 1)).all()
+    assert stats.kstest(redrawn[changed] / 40, "uniform").pvalue > 0.01
+    assert np.abs(tried - spy.points[0]).max() <= 1
+
+
+def test_restarts_are_samaco_until_it_stalls_and_then_begin_afresh():
+    plain, again = Spy(lambda x: 1.0), Spy(lambda x: 1.0)
+    for spy, run in ((plain, samaco.run), (again, variants.restarts)):
+        run(objective_of(spy, [(0, 40)] * 30, 16_000), samaco.Settings(), np.random.default_rng(0))
+    end = 60 + variants.PATIENCE * 30
+    assert np.array_equal(plain.points[:end], again.points[:end])
+    assert np.floor(again.points[end : end + 40]).T.tolist() == [list(range(40))] * 30
+
+
+@given(size=st.integers(0, 300), seed=st.integers(0, 99))
+def test_the_ranking_is_numpys_stable_one(size, seed):
+    values = np.random.default_rng(seed).choice([-np.inf, 0, 1, 2.5, 7, np.inf], size)
+    assert ranking(values).tolist() == np.argsort(values, kind="stable").tolist()

@@ -48,14 +48,16 @@ class Regions(NamedTuple):
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     """Minimise until the objective says stop."""
-    x, values = first_population(objective, settings.regions, rng)
-    ages = np.zeros(values.size, dtype=np.int64)
-    regions = Regions(x, np.zeros(x.shape), values, np.ones(values.size), ages, ages.copy())
-    ants, steps = (
-        (settings.global_ants, settings.local_ants),
-        (settings.mutation, settings.local_step),
-    )
-    _search(regions, *ants, *steps, objective, rng)
+    regions = first_regions(objective, settings.regions, rng)
+    ants = settings.global_ants, settings.local_ants
+    _search(regions, *ants, settings.mutation, settings.local_step, objective, rng)
+
+
+def first_regions(objective: Objective, count: int, rng: Generator) -> Regions:
+    """Uniform points, with equal trails and no direction yet."""
+    x, values = first_population(objective, count, rng)
+    ages = np.zeros(count, dtype=np.int64)
+    return Regions(x, np.zeros(x.shape), values, np.ones(count), ages, ages.copy())
 
 
 @kernel
@@ -81,8 +83,7 @@ def _search(
             regions.ages[worst[k]] = regions.moving[worst[k]] = 0
         for _ in range(local_ants):
             step_locally(regions, roulette(regions.trails, rng), local_step, trial, objective, rng)
-        for j in range(regions.trails.size):
-            regions.trails[j] = max(_PERSISTENCE * regions.trails[j], 1e-290)
+        evaporate(regions)
         end_iteration(objective)
 
 
@@ -136,3 +137,10 @@ def step_locally(
         regions.trails[j] += (old - new) / abs(old) if old - new < abs(old) else 1.0
     else:
         regions.ages[j] += 1
+
+
+@inner
+def evaporate(regions: Regions) -> None:
+    """Let every trail fade, but never to 0."""
+    for j in range(regions.trails.size):
+        regions.trails[j] = max(_PERSISTENCE * regions.trails[j], 1e-290)

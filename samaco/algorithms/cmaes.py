@@ -2,6 +2,7 @@
 
 A. Auger and N. Hansen, "Performance evaluation of an advanced local search evolutionary
 algorithm", CEC 2005. Independent short-step searches are restarted until the budget is spent.
+The learning rates and the cap on the step are those of ``cmaes.m`` 2.35, which the paper ran.
 
 Bounds: the clipped point is evaluated, and the unclipped one is ranked with a penalty.
 ``cma`` works on the free variables only, with the start box scaled to [-1/2, 1/2].
@@ -15,18 +16,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.algorithms.settings import MOST, BaseSettings, check_size, setting
 from samaco.compiler import Floats, Ints, kernel
 from samaco.objective import Objective, end_iteration, evaluate, evaluate_point, running
 
-REVISION = 1
+REVISION = 2
+MOST_VARIABLES = 30_000  # at which one of its several n × n matrices takes 7 GB
 
 
 @dataclass(frozen=True)
 class Settings(BaseSettings):
     step: float = setting(0.005, "σ0", "first step size, as a share of the box", (1e-12, 1.0))
     population: int | None = setting(None, "λ", "points per generation; 4 + 3 ln n", (4, MOST))
-    lag: float = setting(10.0, "", "wait between eigendecompositions, over cma's", (0.0, 100.0))
+    lag: float = setting(
+        10.0, "", "wait between eigendecompositions, over that of 2005", (0.0, 100.0)
+    )
 
 
 class Frame(NamedTuple):
@@ -45,10 +49,20 @@ class Penalty(NamedTuple):
     spreads: Floats  # the latest records, as a ring; NaN until they are written
 
 
-def run(objective: Objective, settings: Settings, rng: Generator) -> None:
-    """Restart from uniform points, the first of which the user's x0 replaces."""
+def run(
+    objective: Objective,
+    settings: Settings,
+    rng: Generator,
+    rates_of_2005: bool = True,
+    capped: bool = True,
+) -> None:
+    """Restart from uniform points, the first of which the user's x0 replaces.
+
+    The two switches let the book measure what each part of the 2005 program changes.
+    """
     if objective.integers.size:
         raise ValueError("cmaes cannot honour integrality: its steps are too short; use samaco")
+    check_size("cmaes", np.count_nonzero(objective.width), MOST_VARIABLES)
     frame, x0 = make_frame(objective), objective.x0
     if x0.size:
         evaluate_point(objective, x0)
@@ -57,14 +71,38 @@ def run(objective: Objective, settings: Settings, rng: Generator) -> None:
         if x0.size:
             mean[: frame.free.size] = (x0 - frame.centre)[frame.free] / objective.width[frame.free]
             x0 = x0[:0]
-        es = strategy(mean, settings.step, options(settings), rng)
-        es.sm.lazy_update_gap *= settings.lag  # At 10, C changes by about 1/n between two.
+        es = local_strategy(mean, settings, rng, rates_of_2005)
         skip_bookkeeping(es)
-        search(objective, frame, es)
+        search(objective, frame, es, frame.upper if capped else np.inf)
 
 
-def search(objective: Objective, frame: Frame, es: Any) -> None:
-    """One search, until cma asks for a restart."""
+def local_strategy(
+    mean: Floats, settings: Settings, rng: Generator, rates_of_2005: bool = True, **more: Any
+) -> Any:
+    """A strategy with the weights and the rates of ``cmaes.m`` 2.35, or else with cma's own."""
+    n, chosen = mean.size, options(settings) | more
+    if not rates_of_2005:
+        es = strategy(mean, settings.step, chosen, rng)
+        replace(es.sm, lazy_update_gap=es.sm.lazy_update_gap * settings.lag)
+        return es
+    size = settings.population or 4 + int(3 * math.log(n))
+    weights = np.maximum(np.log((size // 2 + 1) / np.arange(1, size + 1)), 0)
+    es = strategy(mean, settings.step, chosen | {"CMA_recombination_weights": list(weights)}, rng)
+    mu_eff = weights.sum() ** 2 / (weights @ weights)
+    c_sigma = (mu_eff + 2) / (n + mu_eff + 3)
+    damping = 1 + 2 * max(0, math.sqrt((mu_eff - 1) / (n + 1)) - 1) + c_sigma
+    many = min(1, (2 * mu_eff - 1) / ((n + 2) ** 2 + mu_eff))
+    c_cov = 2 / (mu_eff * (n + 1.41) ** 2) + (1 - 1 / mu_eff) * many
+    # tell() takes its rates from these three attributes whenever they are set.
+    replace(es, cc_dynamic=4 / (n + 4), c1_dynamic=c_cov / mu_eff)
+    replace(es, cmu_dynamic=c_cov - c_cov / mu_eff)
+    replace(es.adapt_sigma.initialize(es), cs=c_sigma, damps=damping)
+    replace(es.sm, lazy_update_gap=settings.lag / (10 * n * c_cov))
+    return es
+
+
+def search(objective: Objective, frame: Frame, es: Any, cap: Floats | float) -> None:
+    """One search, until cma asks for a restart. No coordinate's deviation may pass the cap."""
     records = int(20 + 3 * es.N / es.popsize)
     penalty = Penalty(np.zeros(es.N), np.full(records, np.nan))
     while running(objective) and not es.stop():
@@ -74,12 +112,14 @@ def search(objective: Objective, frame: Frame, es: Any) -> None:
         adapt_penalty(penalty, frame, values, es.mean, variances, es.sp.weights.mueff, es.countiter)
         add_penalty(penalty, frame, points, values, variances)
         es.tell(points, values.tolist())
+        es.sigma = min(es.sigma, (cap / np.sqrt(es.sm.variances)).min())
         end_iteration(objective)
 
 
 def options(settings: Settings) -> dict[str, Any]:
     """cma's options for the 2005 algorithm and its reasons to restart."""
     chosen = {
+        "AdaptSigma": _cma().sigma_adaptation.CMAAdaptSigmaCSA,  # cma has another from n = 300
         "CMA_active": False,
         "CMA_mirrors": 0,
         "conditioncov_alleviate": False,
@@ -96,11 +136,16 @@ def options(settings: Settings) -> dict[str, Any]:
     return chosen | ({"popsize": settings.population} if settings.population else {})
 
 
-def strategy(mean: Floats, step: float, chosen: dict[str, Any], rng: Generator) -> Any:
-    """A silent cma strategy that draws from ``rng`` alone, and reads and writes no file."""
+def _cma() -> Any:
     with warnings.catch_warnings():  # Importing cma is slow, and warns without matplotlib.
         warnings.simplefilter("ignore")
         import cma
+    return cma
+
+
+def strategy(mean: Floats, step: float, chosen: dict[str, Any], rng: Generator) -> Any:
+    """A silent cma strategy that draws from ``rng`` alone, and reads and writes no file."""
+    cma = _cma()
 
     def randn(*shape: int) -> Floats:
         # cma samples B D z. Turning z by B^T leaves it standard normal and makes the sample
@@ -115,22 +160,33 @@ def strategy(mean: Floats, step: float, chosen: dict[str, Any], rng: Generator) 
     return es
 
 
+def replace(owner: Any, **attributes: Any) -> None:
+    """Overwrite attributes of one of cma's objects. Setting one that has gone would do nothing."""
+    for name, value in attributes.items():
+        if not hasattr(owner, name):
+            raise RuntimeError(
+                f"cma {_cma().__version__} has no {type(owner).__name__}.{name}, which samaco "
+                'sets: install "cma==4.6.*"'
+            )
+        setattr(owner, name, value)
+
+
 def skip_bookkeeping(es: Any) -> None:
     """Switch off the records that cma keeps for features that are not used here.
 
     Without a transformation or injected points they decide nothing, and they take
     a third of the time. A test holds the points equal to those of plain ask() and tell().
     """
-    from cma import evolution_strategy, utilities
-
-    es.sent_solutions = evolution_strategy.get_CMASolutionDict(functional=False)()
-    es.gp.geno = lambda y, **_: y
+    cma = _cma()
+    es.timer = cma.utilities.utils.ElapsedWCTime()  # ask() would have made it
+    replace(es, sent_solutions=cma.evolution_strategy.get_CMASolutionDict(functional=False)())
+    replace(es.gp, geno=lambda y, **_: y)
     if np.isinf(es.opts["maxstd"]).all():
-        es._stds_into_limits = lambda *_: None
+        replace(es, _stds_into_limits=lambda *_: None)
     if not es.opts["tolstagnation"]:  # the one reader of cma's best point
-        es.best.update = lambda *_: None
-    es._clean_injected_solutions_archive = lambda _: []
-    es.timer = utilities.utils.ElapsedWCTime()  # ask() would have started it
+        replace(es.best, update=lambda *_: None)
+    if not (es.mean_shift_samples or es.sp.lam_mirr):  # These two inject points.
+        replace(es, _clean_injected_solutions_archive=lambda _: [])
 
 
 def make_frame(objective: Objective) -> Frame:

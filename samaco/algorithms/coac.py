@@ -23,12 +23,13 @@ from samaco.algorithms.common import (
     ranking,
     roulette,
 )
-from samaco.algorithms.settings import MOST, BaseSettings, setting
+from samaco.algorithms.settings import MOST, BaseSettings, check_size, setting
 from samaco.compiler import Floats, Ints, inner, kernel
 from samaco.objective import Objective, end_iteration, evaluate, running
 
 REVISION = 1
-_FIRST_RADIUS, _GREED, _DECAY = 0.1, 0.3, 0.1
+MOST_VARIABLES = 29_524  # whose array takes 1.7 GB; the next size takes nine times as much
+FIRST_RADIUS, _GREED, _DECAY = 0.1, 0.3, 0.1
 
 
 @dataclass(frozen=True)
@@ -59,13 +60,20 @@ class Design(NamedTuple):
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     """Minimise until the objective says stop."""
-    size, n = settings.regions, objective.width.size
+    regions, design, elites = prepare(objective, settings, rng)
+    ties = settings.ties == "accept"
+    _search(regions, design, settings.ants, elites, settings.shrink, ties, objective, rng)
+
+
+def prepare(objective: Objective, s: Settings, rng: Generator) -> tuple[Regions, Design, int]:
+    """The first regions, the design, and the number of regions that stay in each iteration."""
+    size, n = s.regions, objective.width.size
+    check_size("coac", n, MOST_VARIABLES)
     x, values = first_population(objective, size, rng)
-    regions = Regions(x, values, np.full(size, _FIRST_RADIUS), np.ones(size), np.zeros(size))
+    regions = Regions(x, values, np.full(size, FIRST_RADIUS), np.ones(size), np.zeros(size))
     array = orthogonal_array(n) - np.int8(1)
     design = Design(array, np.arange(array.shape[1]), np.empty(n), np.empty(n))
-    elites, ties = max(round(settings.elite_share * size), 1), settings.ties == "accept"
-    _search(regions, design, settings.ants, elites, settings.shrink, ties, objective, rng)
+    return regions, design, max(round(s.elite_share * size), 1)
 
 
 @kernel
@@ -81,9 +89,7 @@ def _search(
 ) -> None:
     while running(objective):
         for _ in range(ants):
-            greedy = rng.random() < _GREED
-            j = int(np.argmax(regions.tau)) if greedy else roulette(regions.tau, rng)
-            regions.visits[j] += 1
+            j = visit(regions, rng)
             value = probe(regions.x[j], regions.radii[j], design, objective, rng)
             if value < regions.values[j] or (ties and value == regions.values[j]):
                 copy(design.best, regions.x[j])
@@ -109,14 +115,28 @@ def orthogonal_array(n: int) -> NDArray[np.int8]:
 
 
 @inner
+def visit(regions: Regions, rng: Generator) -> int:
+    """Choose a region by its pheromone, greedily or by roulette."""
+    j = int(np.argmax(regions.tau)) if rng.random() < _GREED else roulette(regions.tau, rng)
+    regions.visits[j] += 1
+    return j
+
+
+@inner
+def shuffle_columns(columns: Ints, n: int, rng: Generator) -> None:
+    """A partial shuffle, which draws n different columns into the first n places."""
+    for i in range(n):
+        other = i + below(columns.size - i, rng)
+        columns[i], columns[other] = columns[other], columns[i]
+
+
+@inner
 def probe(
     centre: Floats, radius: float, design: Design, objective: Objective, rng: Generator
 ) -> float:
     """Evaluate one point per row around the centre. The best is left in ``design.best``."""
     columns, least = design.columns, np.inf
-    for i in range(centre.size):  # a partial shuffle draws n different columns
-        other = i + below(columns.size - i, rng)
-        columns[i], columns[other] = columns[other], columns[i]
+    shuffle_columns(columns, centre.size, rng)
     for row in range(len(design.array)):
         if not running(objective):
             break
@@ -140,5 +160,5 @@ def modulate(regions: Regions, elites: int, objective: Objective, rng: Generator
         else:
             draw_uniform(objective, regions.x[j], rng)
             regions.values[j] = evaluate(objective, regions.x[j])
-            regions.radii[j], regions.tau[j] = _FIRST_RADIUS, 1.0
+            regions.radii[j], regions.tau[j] = FIRST_RADIUS, 1.0
         regions.visits[j] = 0

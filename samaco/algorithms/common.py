@@ -71,4 +71,22 @@ def absolute_sum(x: Floats) -> float:
 @kernel
 def ranking(values: Floats) -> Ints:
     """Indices from the least value to the greatest; equal values keep their order."""
-    return np.argsort(values, kind="mergesort")
+    order = np.empty(values.size, dtype=np.int64)
+    rank_into(order, values)
+    return order
+
+
+@inner
+def rank_into(order: Ints, values: Floats) -> None:
+    """`ranking` by Shell's sort, which compiles in a tenth of the time of numba's general one."""
+    for k in range(order.size):
+        order[k] = k
+    gap = order.size
+    while gap > 1:
+        gap = gap // 3 + 1 if gap > 20 else 1
+        for start in range(gap, order.size):
+            k, moved, value = start, order[start], values[order[start]]
+            while k >= gap and (value, moved) < (values[order[k - gap]], order[k - gap]):
+                order[k] = order[k - gap]
+                k -= gap
+            order[k] = moved

@@ -7,6 +7,7 @@ Bounds: a child is clipped.
 """
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,14 @@ class Settings(BaseSettings):
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     """Minimise until the objective says stop."""
+    narrowest = objective.width[objective.width > 0].min()
+    if max(settings.min_step, settings.step / 1000) > narrowest:
+        warnings.warn(
+            f"fep's steps exceed the box, which is {narrowest:g} wide: they are in the variables' "
+            f"own units, so lower the options step ({settings.step:g}) and min_step "
+            f"({settings.min_step:g})",
+            stacklevel=4,
+        )
     parents, values = first_population(objective, settings.parents, rng)
     x, values = np.tile(parents, (2, 1)), np.tile(values, 2)
     eta = np.full(x.shape, settings.step)

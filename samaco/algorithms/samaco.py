@@ -1,12 +1,11 @@
 """SamACO: ants choose among a few sampled values of each variable.
 
 X.-M. Hu, J. Zhang, H. S.-H. Chung, Y. Li and O. Liu, IEEE Transactions on Systems, Man, and
-Cybernetics, Part B, 40(6), 2010, Section III and Appendix I. Start reading at `iterate`.
+Cybernetics, Part B, 40(6), 2010, Section III and Appendix I. Start reading at `_search`.
 
 Bounds: a step that would leave the box stops at its edge, as in Eq. (4).
 """
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,9 +13,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from samaco.algorithms.common import clip, copy, draw_uniform, evaluate_start, ranking
+from samaco.algorithms.common import clip, copy, draw_uniform, evaluate_start, rank_into
 from samaco.algorithms.settings import MOST, BaseSettings, setting
-from samaco.compiler import Floats, inner, kernel
+from samaco.compiler import Floats, Ints, inner, step
 from samaco.objective import Objective, end_iteration, evaluate, evaluate_rows, running
 
 REVISION = 1
@@ -92,6 +91,10 @@ class Colony(NamedTuple):
     paths: Floats  # (m, n): the ants' solutions
     path_tau: Floats  # (m, n): the pheromone that each value carries along
     values: Floats  # (m,)
+    order: Ints  # (m,): the ants from best to worst
+    draws: Floats  # (m,); this and the next two are room for `choose`
+    edges: Floats  # (m + 2,)
+    chosen: NDArray[np.uint64]  # (m,)
 
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
@@ -100,22 +103,19 @@ def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     _search(initialise(objective, p, settings.start, rng), p, objective, rng)
 
 
-@kernel
+@step
 def _search(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
-    construct_solutions(colony, p, objective, rng)
-    update_pheromones(colony, p)
+    """Appendix I, whose first ants choose among the starting points."""
+    has_begun = False
     while running(objective):
-        iterate(colony, p, objective, rng)
-
-
-@kernel
-def iterate(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
-    """Steps 2 to 4 of Appendix I."""
-    exploit(colony, p, objective, rng)  # Eqs. (4), (5)
-    explore(colony, p, objective, rng)  # Eq. (3)
-    construct_solutions(colony, p, objective, rng)  # Eqs. (6), (7)
-    update_pheromones(colony, p)  # Eqs. (8), (9)
-    end_iteration(objective)
+        if has_begun:
+            exploit(colony, p, objective, rng)  # Eqs. (4), (5)
+            explore(colony, p, objective, rng)  # Eq. (3)
+        construct_solutions(colony, p, objective, rng)  # Eqs. (6), (7)
+        update_pheromones(colony, p)  # Eqs. (8), (9)
+        if has_begun:
+            end_iteration(objective)
+        has_begun = True
 
 
 def starting_points(objective: Objective, count: int, start: str, rng: Generator) -> Floats:
@@ -130,7 +130,7 @@ def initialise(objective: Objective, p: Parameters, start: str, rng: Generator) 
     """Evaluate and rank m + G starting points, all of which the first ants may choose from."""
     points = starting_points(objective, p.m + p.G, start, rng)
     values = evaluate_start(objective, points)
-    order, n = ranking(values), objective.width.size
+    order, n = np.argsort(values, kind="stable"), objective.width.size
     x = points[np.r_[order[0], order]]
     return Colony(
         x=x,
@@ -142,17 +142,22 @@ def initialise(objective: Objective, p: Parameters, start: str, rng: Generator) 
         paths=np.empty((p.m, n)),
         path_tau=np.empty((p.m, n)),
         values=np.empty(p.m),
+        order=np.empty(p.m, dtype=np.int64),
+        draws=np.empty(p.m),
+        edges=np.empty(p.m + 2),
+        chosen=np.empty(p.m, dtype=np.uint64),
     )
 
 
-@kernel
+@step
 def exploit(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
     """Try G neighbours of the best-so-far in turn. One that is no worse replaces it.
 
     A trial that moves no variable is skipped, which the paper does not say. It would be a tie,
     and with few variables so common a one that the radius could never shrink.
     """
-    colony.g[:] = 0
+    for i in range(colony.g.size):
+        colony.g[i] = 0
     success = False
     for _ in range(p.G):
         if propose(colony, p, objective, rng):
@@ -177,26 +182,26 @@ def propose(colony: Colony, p: Parameters, objective: Objective, rng: Generator)
     for i in range(g.size):
         draw = 3 * rng.random()
         third = int(draw)
-        direction, step = 1 - third, colony.radius[i] * (1 - (draw - third))
+        direction, length = 1 - third, colony.radius[i] * (1 - (draw - third))
         if next_integer < integers.size and integers[next_integer] == i:
             # Round the step at random, and keep a chance of moving however small the radius is.
-            step = np.floor(max(step, 1 / (integers.size + 1)) + rng.random())
+            length = np.floor(max(length, 1 / (integers.size + 1)) + rng.random())
             next_integer += 1
-        colony.trial[i] = x[first_new + g[i], i] = clip(objective, i, x[0, i] + direction * step)
+        colony.trial[i] = x[first_new + g[i], i] = clip(objective, i, x[0, i] + direction * length)
         g[i] += np.uint64(direction != 0)
-        up, down = direction * step > 0, direction * step < 0
+        up, down = direction * length > 0, direction * length < 0
         moves |= (up & (x[0, i] < objective.upper[i])) | (down & (x[0, i] > objective.lower[i]))
     return moves
 
 
-@inner
+@step
 def accept(colony: Colony, point: Floats, value: float) -> None:
     """Make a point the best-so-far."""
     copy(point, colony.x[0])
     colony.best[0] = value
 
 
-@inner
+@step
 def adapt_radius(colony: Colony, p: Parameters, success: bool) -> None:
     """Eq. (5)."""
     radius, factor = colony.radius, p.v_e if success else p.v_r
@@ -204,21 +209,21 @@ def adapt_radius(colony: Colony, p: Parameters, success: bool) -> None:
         radius[i] = min(max(radius[i] * factor, _LEAST_RADIUS), _GREATEST_RADIUS)
 
 
-@kernel
+@step
 def explore(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
     """Eq. (3): replace the Θ worst solutions with uniform values, which are not evaluated."""
     for j in range(p.m - p.theta + 1, p.m + 1):
         draw_uniform(objective, colony.x[j], rng)
-        colony.tau[j, :] = p.t_0
+        for i in range(colony.g.size):
+            colony.tau[j, i] = p.t_0
 
 
-@kernel
+@step
 def construct_solutions(
     colony: Colony, p: Parameters, objective: Objective, rng: Generator
 ) -> None:
     """Each ant chooses one candidate of each variable; its solution is then evaluated."""
-    edges, draws = np.empty(p.m + 2), np.empty(p.m)
-    chosen = np.empty(p.m, dtype=np.uint64)
+    edges, draws, chosen = colony.edges, colony.draws, colony.chosen
     for i in range(colony.g.size):
         for k in range(p.m):
             draws[k] = rng.random()
@@ -258,15 +263,16 @@ def choose(
         span -= span // 2
     per_row = 1 / p.t_0
     for k in range(m):
-        beyond = math.floor(min(max((draws[k] - edges[m + 1]) * per_row, 0.0), g))
+        beyond = int(min(max((draws[k] - edges[m + 1]) * per_row, 0.0), float(g)))
         row = min(np.int64(chosen[k]) + beyond, m + g)
         chosen[k] = row + (greedy - row) * (draws[k] < 0)
 
 
-@kernel
+@step
 def update_pheromones(colony: Colony, p: Parameters) -> None:
     """Rank the ants' solutions into rows 1 to m, and apply Eqs. (8) and (9)."""
-    order = ranking(colony.values)
+    order = colony.order
+    rank_into(order, colony.values)
     for j in range(1, p.m + 1):
         ant, tau = order[j - 1], colony.tau[j]
         copy(colony.paths[ant], colony.x[j])

@@ -26,6 +26,9 @@ class BaseSettings:
         if options is not None and not isinstance(options, Mapping):
             raise TypeError(f"options must be a dict, not {options!r}")
         names = [field.name for field in dataclasses.fields(cls)]
+        for name in options or {}:
+            if advice := inputs.pointer(name):
+                raise ValueError(f"unknown option {name!r}: {advice}")
         return cls(**{inputs.choose("option", k, names): v for k, v in (options or {}).items()})
 
     def __post_init__(self) -> None:
@@ -44,6 +47,15 @@ class BaseSettings:
         value, most = getattr(self, name), getattr(self, limit)
         if value is not None and value > most:
             raise ValueError(f"option {name} must be at most {limit} ({most}), not {value}")
+
+
+def check_size(method: str, n: int, most: int) -> None:
+    """Refuse a problem that is too large for a method whose memory grows with n²."""
+    if n > most:
+        raise ValueError(
+            f"{method} takes at most {most:,} variables, not {n:,}, as its memory grows with "
+            "their square: samaco's does not"
+        )
 
 
 def _check(name: str, value: Any, allowed: tuple[Any, ...]) -> Any:

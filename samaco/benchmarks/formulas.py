@@ -7,9 +7,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.core.ccallback import CFunc
 
 from samaco.bridge import FORMULA
-from samaco.compiler import Floats, cached, inner, kernel
+from samaco.compiler import Floats, cached, inner, kernel, require_compiler
 
 
 class Formula(IntEnum):
@@ -188,4 +189,7 @@ def _entry(x: Any, n: int, data: Any, noise: float) -> float:
 @functools.cache
 def entry_point() -> Any:
     """`value` as a C function, compiled when a benchmark is first minimised."""
-    return cached(functools.partial(numba.cfunc, FORMULA), _entry)
+    require_compiler()
+    entry = cached(CFunc(_entry, (FORMULA.args, FORMULA.return_type), {}, {}), _entry)
+    entry.compile()
+    return entry
