@@ -20,6 +20,7 @@ from samaco.objective import LEVELS, checkpoints
 from samaco.runs.log import Record
 
 PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "cma", "optproblems", "coco-experiment")
+HORIZON = 1000  # evaluations for which last bits have not yet grown into another trajectory
 
 
 def digest(value: Any) -> str:
@@ -54,7 +55,13 @@ def this_platform() -> Record:
 
 
 @functools.cache
-def this_context(max_evals: int) -> Record:
+def kept_checkpoints(max_evals: int, brief: bool) -> list[int]:
+    """Where a run's trace is stored. A brief run keeps one point, by which it can be verified."""
+    return [min(HORIZON, max_evals)] if brief else checkpoints(max_evals).tolist()
+
+
+@functools.cache
+def this_context(max_evals: int, brief: bool = False) -> Record:
     """The context of a run made here with this budget."""
     context = {
         "samaco": samaco.__version__,
@@ -62,7 +69,7 @@ def this_context(max_evals: int) -> Record:
         "cores": os.cpu_count(),
         "platform": this_platform(),
         "levels": LEVELS.tolist(),
-        "checkpoints": checkpoints(max_evals).tolist(),
+        "checkpoints": kept_checkpoints(max_evals, brief),
     }
     return {"id": digest(context)} | context
 

@@ -10,13 +10,18 @@ from scipy.optimize import Bounds, differential_evolution
 from samaco.algorithms import cmaes
 from samaco.algorithms.common import first_population
 from samaco.compiler import Floats
-from samaco.objective import Objective, budget, evaluate_point, evaluate_rows, running
+from samaco.objective import Objective, budget, evaluate_rows, running
 
-REVISION = 1
+#: Raise a peer's number when its results change. IPOP shares `cmaes.strategy` with CMA-ES.
+REVISIONS = {"ipop": 2, "de": 1, "random": 1}
+DEFERRED = "deferred"
 
 
 def ipop(objective: Objective, rng: Generator) -> None:
-    """IPOP-CMA-ES: cma's defaults, σ0 a quarter of the box, and twice the population at a restart.
+    """IPOP-CMA-ES from cma, with σ0 a quarter of the box and twice the population at a restart.
+
+    One default is changed: cma would move a condition number above 1e12 into a transformation of
+    the points, which ask_geno() does not apply.
 
     Bounds get cma's default transformation and its limit on the step. We apply the transformation
     to a whole generation at once, which is several times faster than leaving it to ask().
@@ -48,19 +53,23 @@ class _StoppedError(Exception):
     """Ends SciPy's loop in the middle of a generation."""
 
 
-def de(objective: Objective, rng: Generator) -> None:
+def de(objective: Objective, rng: Generator, deferred: bool = False) -> None:
     """SciPy's differential evolution with its default search, kept going for the whole budget.
 
     Its tolerance is 0, because the default would stop it at 1% of the bias, and it starts again
     if its population collapses. SciPy needs bounds, so it searches f13 in the start box mirrored
     about 0, from a population inside the start box.
+
+    ``deferred`` takes SciPy's vectorised mode, which renews the population once per generation.
     """
 
-    def function(x: Floats) -> float:
-        value = evaluate_point(objective, np.ascontiguousarray(x))
+    def function(x: Floats) -> Floats | float:
+        points = np.ascontiguousarray(np.atleast_2d(x.T))
+        values = np.empty(len(points))
+        evaluate_rows(objective, points, values)
         if not running(objective):
             raise _StoppedError
-        return value
+        return values if deferred else values[0]
 
     n, upper = objective.width.size, objective.origin + objective.width
     bounded = np.isfinite(objective.lower).all()
@@ -76,6 +85,8 @@ def de(objective: Objective, rng: Generator) -> None:
                 init="latinhypercube" if start is None else start,
                 integrality=np.isin(np.arange(n), objective.integers),
                 rng=rng,
+                updating="deferred" if deferred else "immediate",
+                vectorized=deferred,
             )
 
 
@@ -85,4 +96,4 @@ def random(objective: Objective, rng: Generator) -> None:
         first_population(objective, 1000, rng)
 
 
-PEERS = {"ipop": ipop, "de": de, "random": random}
+PEERS: dict[str, Callable[..., None]] = {"ipop": ipop, "de": de, "random": random}

@@ -12,12 +12,14 @@ import numpy as np
 
 from samaco.objective import Evaluator
 from samaco.runs import problems, solvers
-from samaco.runs.context import blas, digest
+from samaco.runs.context import blas, digest, kept_checkpoints
 from samaco.runs.log import Record
 
 #: Raise this when a change to the evaluator or to a function changes results. Each method has
 #: its own REVISION for its own behaviour.
 REVISION = 1
+_KEY = ["algorithm", "function", "dimension", "max_evals", "seed", "run"]
+_KEY += ["options", "change", "stop"]
 
 
 @dataclass(frozen=True)
@@ -33,19 +35,20 @@ class Run:
     options: tuple[tuple[str, Any], ...] = ()
     change: str = ""  # a named change to the problem or to the method
     stop: float = 0.0  # the run ends when its error is below this, or is 0
+    brief: bool = False  # stored without its best point and its trace, at a third of the size
 
     @classmethod
     def of(cls, record: Record) -> Self:
         """The run that a record describes."""
-        fields = {field.name: record[field.name] for field in dataclasses.fields(cls)}
+        fields = {name: record[name] for name in _KEY}
         fields["options"] = tuple(sorted(record["options"].items()))
-        return cls(**fields)
+        return cls(**fields, brief=record.get("brief", False))
 
     @property
     def key(self) -> Record:
-        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        fields = {name: getattr(self, name) for name in _KEY} | {"options": dict(self.options)}
         revision = f"{REVISION}.{solvers.revision(self.algorithm, self.change)}"
-        return fields | {"options": dict(self.options), "revision": revision}
+        return fields | {"revision": revision} | ({"brief": True} if self.brief else {})
 
     @functools.cached_property
     def id(self) -> str:
@@ -55,7 +58,8 @@ class Run:
     def variant(self) -> str:
         """How the run differs from those of Tables II and III; empty if it does not."""
         parts = [self.change, *(f"{name}={value}" for name, value in self.options)]
-        return " ".join(filter(None, [*parts, f"stop={self.stop:g}" if self.stop else ""]))
+        parts += [f"stop={self.stop:g}" if self.stop else "", "brief" if self.brief else ""]
+        return " ".join(filter(None, parts))
 
     def __str__(self) -> str:
         variant = f" ({self.variant})" if self.variant else ""
@@ -74,14 +78,16 @@ def execute(run: Run) -> Record:
     with blas().limit(limits=1):
         evaluator, seconds = _solve(run)
     objective, state = evaluator.objective, evaluator.state
-    errors = np.maximum(objective.trace[: state["checkpoint"]] - state["optimum"], 0)
+    kept = np.isin(objective.checkpoints, kept_checkpoints(run.max_evals, run.brief))
+    errors = np.maximum(objective.trace - state["optimum"], 0)
+    errors = errors[kept & (objective.checkpoints <= state["evaluations"])]
     return (
         {"id": run.id, "variant": run.variant, **run.key}
         | {
             "error": max(float(state["best"] - state["optimum"]), 0.0),  # below 0 only by rounding
             "evaluations": int(state["evaluations"]),
             "cpu_seconds": round(seconds, 5),
-            "x": objective.best_x.tolist(),
+            "x": [] if run.brief else objective.best_x.tolist(),
             "fes_to_levels": objective.hits[: state["level"]].tolist(),
             "trace": [float(f"{error:.6g}") for error in errors],
         }
@@ -99,7 +105,7 @@ def _solve(run: Run) -> tuple[Evaluator, float]:
     function, box, optimum = problems.load(run.function, run.dimension, run.change, run.run, rng)
     target = math.nextafter(run.stop, 0)
     evaluator = Evaluator(function, box, run.max_evals, optimum=optimum, target=target)
-    solve = solvers.choose(run.algorithm, run.change, public=problems.is_coco(run.function))
+    solve = solvers.choose(run.algorithm, run.change)
     start = time.thread_time()
     solve(evaluator.objective, dict(run.options), rng)
     seconds = time.thread_time() - start

@@ -77,7 +77,7 @@ def outcomes(runs: list[Run], workers: int | None, scheduler: str | None) -> Ite
 def attempt(run: Run) -> Outcome:
     """Carry out a run. Its failure must not end the others."""
     try:
-        return Outcome(run, execute(run), this_context(run.max_evals))
+        return Outcome(run, execute(run), this_context(run.max_evals, run.brief))
     except Exception as error:
         return Outcome(run, {}, {}, f"{type(error).__name__}: {error}")
 

@@ -2,12 +2,12 @@
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from samaco.algorithms import cmaes, samaco
+from samaco.algorithms.common import below, copy
 from samaco.algorithms.samaco import (
     Colony,
     Parameters,
@@ -21,21 +21,64 @@ from samaco.algorithms.samaco import (
 )
 from samaco.compiler import kernel
 from samaco.objective import Objective, end_iteration, evaluate, running
+from samaco.runs.readings import READINGS
 
 REVISION = 1
+PATIENCE, LEAST_GAIN = 500, 1e-9  # A colony restarts after so many FEs per variable without a gain.
 
 
-def no_ants(objective: Objective, settings: samaco.Settings, rng: Generator) -> None:
-    """SamACO's starting points, and then its exploitation alone."""
+def no_ants(objective: Objective, settings: samaco.Settings, rng: Generator, redraw: bool) -> None:
+    """SamACO's starting points and its exploitation, with no candidates and no pheromone.
+
+    With ``redraw``, each of the ants' m evaluations tries the best-so-far with one variable drawn
+    anew. Without it, exploitation has the whole budget.
+    """
     p = Parameters.of(settings)
-    _exploit_only(samaco.initialise(objective, p, settings.start, rng), p, objective, rng)
+    colony = samaco.initialise(objective, p, settings.start, rng)
+    _without_ants(colony, p, p.m * redraw, objective, rng)
 
 
 @kernel
-def _exploit_only(colony: Colony, p: Parameters, objective: Objective, rng: Generator) -> None:
+def _without_ants(
+    colony: Colony, p: Parameters, redraws: int, objective: Objective, rng: Generator
+) -> None:
+    trial = colony.trial
     while running(objective):
+        for _ in range(redraws):
+            i = below(trial.size, rng)
+            copy(colony.x[0], trial)
+            trial[i] = objective.origin[i] + objective.width[i] * rng.random()
+            value = evaluate(objective, trial)
+            if value <= colony.best[0]:
+                accept(colony, trial, value)
         exploit(colony, p, objective, rng)
         end_iteration(objective)
+
+
+def restarts(objective: Objective, settings: samaco.Settings, rng: Generator) -> None:
+    """SamACO, begun afresh whenever its colony has stopped gaining."""
+    p = Parameters.of(settings)
+    patience = max(PATIENCE * objective.width.size // (p.m + p.G), 1)
+    while running(objective):
+        colony = samaco.initialise(objective, p, settings.start, rng)
+        _until_stalled(colony, p, patience, objective, rng)
+
+
+@kernel
+def _until_stalled(
+    colony: Colony, p: Parameters, patience: int, objective: Objective, rng: Generator
+) -> None:
+    construct_solutions(colony, p, objective, rng)
+    update_pheromones(colony, p)
+    mark, idle = colony.best[0], 0
+    while running(objective) and idle < patience:
+        exploit(colony, p, objective, rng)
+        explore(colony, p, objective, rng)
+        construct_solutions(colony, p, objective, rng)
+        update_pheromones(colony, p)
+        idle += 1
+        if colony.best[0] < mark - LEAST_GAIN:
+            mark, idle = colony.best[0], 0
 
 
 def other_ties(
@@ -68,18 +111,22 @@ def _search(
 def bound_transform(objective: Objective, settings: cmaes.Settings, rng: Generator) -> None:
     """The paper's CMA-ES with cma's default treatment of bounds in place of the penalty."""
     frame = cmaes.make_frame(objective)
-    options: dict[str, Any] = cmaes.options(settings) | {"bounds": [frame.lower, frame.upper]}
     while running(objective):
-        es = cmaes.strategy(rng.random(frame.lower.size) - 0.5, settings.step, options, rng)
-        es.sm.lazy_update_gap *= settings.lag
+        mean = rng.random(frame.lower.size) - 0.5
+        es = cmaes.local_strategy(mean, settings, rng, bounds=[frame.lower, frame.upper])
         while running(objective) and not es.stop():
             points = es.ask()
             es.tell(points, cmaes.evaluate_generation(objective, frame, np.array(points)).tolist())
 
 
 VARIANTS: dict[str, Callable[..., None]] = {
-    "no-ants": no_ants,
+    "no-ants": functools.partial(no_ants, redraw=False),
+    "redraw": functools.partial(no_ants, redraw=True),
+    "restarts": restarts,
     "strict-ties": functools.partial(other_ties, strict=True),
     "idle-trials": functools.partial(other_ties, strict=False),
     "bound-transform": bound_transform,
+    "cma-rates": functools.partial(cmaes.run, rates_of_2005=False),
+    "no-cap": functools.partial(cmaes.run, capped=False),
+    **READINGS,
 }

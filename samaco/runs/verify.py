@@ -11,16 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.objective import Evaluator, evaluate_point
 from samaco.runs import problems, runner
-from samaco.runs.context import digest
+from samaco.runs.context import HORIZON, digest
 from samaco.runs.log import Record
 from samaco.runs.run import Run
 from samaco.runs.store import Store
 
 IDENTICAL, CONSISTENT, MISMATCH = "identical", "consistent", "MISMATCH"
-HORIZON = 1000  # evaluations for which last bits have not yet grown into another trajectory
 _RESULT = ("error", "evaluations", "x", "fes_to_levels", "trace")
 
 
@@ -91,11 +89,13 @@ def compare(old: Record, old_context: Record, new: Record, new_context: Record) 
 def _is_coherent(record: Record) -> bool:
     """Whether the stored error ends the stored trace and, without noise, is the stored point's."""
     run, error = Run.of(record), record["error"]
+    if run.brief:  # It has no point, and its trace ends early.
+        return all(error <= earlier * (1 + 1e-5) for earlier in record["trace"])
     last = record["trace"][-1]
     ran_out = record["evaluations"] == run.max_evals
     if error > last * (1 + 1e-5) or (ran_out and error < last * (1 - 1e-5)):
         return False
-    if run.function in FUNCTIONS and FUNCTIONS[run.function].noise:
+    if problems.is_noisy(run.function):
         return True
     problem = problems.load(run.function, run.dimension, run.change, run.run, run.generator())
     function, box, optimum = problem

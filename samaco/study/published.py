@@ -46,6 +46,12 @@ def table4() -> pd.DataFrame:
     return _read("table4", ["algorithm"], t0=str, t1=str, t2=str, complexity=str)
 
 
+@functools.cache
+def baselines() -> pd.DataFrame:
+    """What three rivals' own papers print, by (algorithm, function); see `sources`."""
+    return _read("baselines", ["algorithm", "function"], mean=str, sd=str)
+
+
 def table3_functions() -> list[str]:
     """The functions that Table III lists."""
     return list(table3().index.unique("function"))

@@ -9,13 +9,15 @@ AGREES, CLOSE, DIFFERS, CALIBRATION = "agrees", "close", "differs", "calibration
 _LEVEL, _FEWEST_SUCCESSES = 0.01, 5
 
 
-def judge_errors(mean: float, sd: float, runs: int, printed_mean: str, printed_sd: str) -> str:
-    """A cell of Table II. A printed figure stands for its whole rounding interval."""
+def judge_errors(
+    mean: float, sd: float, runs: int, printed_mean: str, printed_sd: str, of: int = published.RUNS
+) -> str:
+    """A cell of Table II, whose mean is ``of`` so many runs. A figure stands for all that rounds to it."""
     low, high = published.interval(printed_mean)
     if mean <= SOLVED and low <= SOLVED:
         return AGREES
     nearest = float(np.clip(mean, low, high))
-    theirs = nearest, published.interval(printed_sd)[1], published.RUNS
+    theirs = nearest, published.interval(printed_sd)[1], of
     a = statistics.t_test((mean, sd, runs), theirs, welch=True) >= _LEVEL
     b = _within(2, mean, nearest)
     return AGREES if a and b else CLOSE if a or b else DIFFERS
