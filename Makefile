@@ -1,8 +1,15 @@
-PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 READY := .venv/.ready
+IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 
-.PHONY: book quick reproduce pdf test test-all lint bench readme lock
+# A Python that is named replaces another in .venv. Otherwise the first one that works is taken.
+ifdef PYTHON
+READY := $(READY)-$(shell "$(PYTHON)" -c 'import sys; print(sys.hexversion)' 2>/dev/null)
+else
+PYTHON = $(shell for p in python3.11 python3.12 python3.13; do $$p $(IS_RECENT) && echo $$p && exit; done; echo python3)
+endif
+
+.PHONY: book quick reproduce reproduce-paper pdf lab test test-all lint bench readme lock
 
 book: $(READY)
 	$(BIN)/samaco book
@@ -13,8 +20,15 @@ quick: $(READY)
 reproduce: $(READY)
 	$(BIN)/samaco book --recompute
 
+reproduce-paper: $(READY)
+	$(BIN)/samaco verify --paper
+
 pdf: $(READY)
 	$(BIN)/samaco book --pdf
+
+lab: $(READY)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock jupyterlab
+	PATH="$(CURDIR)/$(BIN):$$PATH" JUPYTER_PREFER_ENV_PATH=1 jupyter lab notebooks $(LAB_FLAGS)
 
 notebook-%: $(READY)
 	mkdir -p _build
@@ -43,11 +57,12 @@ lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header \
 		--extra dev pyproject.toml --output-file requirements.lock
 
-# pip installs the locked uv, which installs the rest in seconds.
+# pip installs the locked uv, which installs the rest in seconds. Each try starts afresh.
 $(READY): requirements.lock pyproject.toml
-	$(PYTHON) -m venv .venv
+	@"$(PYTHON)" $(IS_RECENT) || { echo "$(PYTHON) is not Python 3.11, 3.12, 3.13 or later: name one, as in make book PYTHON=python3.12" >&2; exit 1; }
+	"$(PYTHON)" -m venv --clear .venv
 	awk '/^[a-z]/ { keep = /^uv==/ } keep' requirements.lock > .venv/uv.txt
 	$(BIN)/python -m pip install --quiet --require-hashes -r .venv/uv.txt
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes -r requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation --editable .
-	touch $@
+	touch .venv/.ready $@

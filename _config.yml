@@ -1,5 +1,4 @@
-# `samaco book` stages this file beside the pages and the executed notebooks. It fills in the
-# version, and adds repository and launch buttons if SAMACO_REPOSITORY_URL is set.
+# Both `samaco book` and `jupyter-book build .` use this file: see samaco/publish/extension.py.
 title: SamACO, replicated
 author: The samaco contributors
 copyright: "2026"
@@ -24,7 +23,7 @@ launch_buttons:
 html:
   use_repository_button: false
   home_page_in_navbar: true
-  extra_footer: samaco @VERSION@. An independent replication, not the authors' code.
+  extra_footer: An independent replication, not the authors' code.
 
 latex:
   latex_engine: xelatex
@@ -49,7 +48,9 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinx.ext.mathjax
       - sphinx-mathjax-offline
-    release: "@VERSION@"
+      - samaco.publish.extension
+    html_static_path: [_static]
+    html_css_files: [book.css]
     autodoc_typehints: none
     autodoc_class_signature: separated
     napoleon_use_rtype: false

@@ -5,9 +5,11 @@ parts:
   - caption: The method
     chapters:
       - file: method
+      - file: plain
       - file: functions
       - file: baselines
       - file: calibration
+      - file: sources
   - caption: The replication
     chapters:
       - file: fig6
@@ -16,6 +18,7 @@ parts:
       - file: table3
       - file: fig8
       - file: table4
+      - file: controls
       - file: claims
       - file: deviations
   - caption: A second look
@@ -27,6 +30,7 @@ parts:
   - caption: Use it
     chapters:
       - file: rerun
+      - file: check
       - file: tutorial
       - file: reference
       - file: speed

@@ -7,7 +7,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from samaco import inputs
 from samaco.commands import parsers
@@ -15,9 +15,6 @@ from samaco.runs import StudyError
 
 if TYPE_CHECKING:
     from samaco.runs.verify import Check
-
-_EXPORTED = ("algorithm", "variant", "function", "dimension", "max_evals", "seed", "run")
-_EXPORTED_RESULTS = ("error", "evaluations", "cpu_seconds", "revision")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except (ValueError, OSError, StudyError) as error:
+    except (ValueError, OSError, RuntimeError, StudyError) as error:
         message = str(error)
     print(f"samaco: {message}", file=sys.stderr)
     return 1
@@ -67,9 +64,7 @@ def _run(options: argparse.Namespace) -> int:
     from samaco.study.experiments import Protocol
 
     sizes = ("runs", "dimension", "max_evals", "seed")
-    lists = {
-        name: ",".join(getattr(options, name)).strip(",") for name in ("algorithms", "functions")
-    }
+    lists = {name: _joined(getattr(options, name)) for name in ("algorithms", "functions")}
     given = parameters.read(lists | {n: getattr(options, n) for n in (*sizes, "store", "workers")})
     protocol = Protocol(**{name: given[name] for name in sizes})
     runs = protocol.grid(given["algorithms"], given["functions"])
@@ -81,22 +76,13 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _export(options: argparse.Namespace) -> int:
-    from samaco.runs.library import NAMED_LEVELS, existing_store, fes_to_named_levels
+    from samaco.runs import export
+    from samaco.runs.library import existing_store
 
     store = existing_store(options.store)
-    rows: list[dict[str, Any]] = [
-        record | fes_to_named_levels(record, store.context(record)) for record in store.runs()
-    ]
-    rows.sort(
-        key=lambda row: (
-            [row["algorithm"], row["variant"], len(row["function"])]
-            + [row[c] for c in _EXPORTED[2:]]
-        )
-    )
-    columns = [*_EXPORTED, *_EXPORTED_RESULTS[:2], *NAMED_LEVELS, *_EXPORTED_RESULTS[2:]]
-    writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
+    records = export.select(store, _joined(options.algorithms), _joined(options.functions))
+    rows = export.traces(store, records) if options.traces else export.results(store, records)
+    csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
     return 0
 
 
@@ -106,8 +92,16 @@ def _verify(options: argparse.Namespace) -> int:
     from samaco.study import parameters
 
     size = inputs.whole("sample", options.sample)
-    workers = parameters.read({"workers": options.workers})["workers"]
-    return _report(verify.rerun(existing_store(options.store), size, workers), each=True)
+    workers, stored = parameters.read({"workers": options.workers})["workers"], options.store
+    if options.paper:
+        from samaco.study import reproduction
+
+        return _report(reproduction.paper(existing_store(stored), workers, print), each=False)
+    return _report(verify.rerun(existing_store(stored), size, workers), each=True)
+
+
+def _joined(words: list[str] | None) -> str | None:
+    return None if words is None else ",".join(words).strip(",")
 
 
 def _report(checks: Iterable["Check"], each: bool) -> int:

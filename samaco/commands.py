@@ -57,6 +57,16 @@ def parsers() -> dict[str, argparse.ArgumentParser]:
         add("--scheduler", metavar="ADDRESS", help="use a Dask cluster, as tcp://host:8786")
     for name in ("export", "verify"):
         found[name].add_argument("--store", metavar="DIR", help="default: the shipped runs")
+    add = found["export"].add_argument
+    add("--algorithms", nargs="+", metavar="NAMES", help="only these, as samaco,ipop")
+    add("--functions", nargs="+", metavar="NAMES", help="only these, as f5,bbob-f3 or bbob")
+    add("--traces", action="store_true", help="write one row for each run and checkpoint")
+    found["verify"].add_argument(
+        "--paper",
+        action="store_true",
+        help="instead of a sample, compute every run of Figs. 6-8 and Tables II-IV anew, in a "
+        "store of their own that resumes while it is unfinished",
+    )
     found["verify"].add_argument(
         "--sample", default=20, metavar="N", help="runs to check, each method's first (default: 20)"
     )

@@ -1,30 +1,38 @@
-"""Execute the notebooks with papermill, and tidy them into pages."""
+"""Execute the notebooks with papermill, in kernels that no setting of the user's reaches."""
 
 import ast
+import contextlib
 import json
 import os
-import re
 import subprocess
 import sys
+import tempfile
+import threading
 import time
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_core.utils import run_sync
 
 from samaco.runs import StudyError
 
-_KERNEL = "samaco-build"
+_NAME, _TRIES, _START_SECONDS = "samaco-build", 3, 120
+_SETTINGS = ("MPL", "MATPLOTLIB", "IPYTHON", "JUPYTER", "PYTHONSTARTUP", "PYTHONWARNINGS")
+_FOLDERS = ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
+_STARTING = threading.Lock()  # Kernels that start together can pick the same port.
 
 
-def kernel_environment(folder: Path) -> dict[str, str]:
-    """An environment with a kernel that is this interpreter, whatever is on PATH."""
-    spec = folder / "kernels" / _KERNEL / "kernel.json"
-    spec.parent.mkdir(parents=True)
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    argv.append("--HistoryManager.hist_file=:memory:")
-    spec.write_text(json.dumps({"argv": argv, "display_name": "samaco", "language": "python"}))
-    return os.environ | {"JUPYTER_PATH": str(folder), "PYTHONUTF8": "1"}
+def private_environment(folder: Path) -> dict[str, str]:
+    """This environment, with empty folders in place of matplotlib's, IPython's and Jupyter's."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(_SETTINGS)}
+    for name in _FOLDERS:
+        (folder / name).mkdir(exist_ok=True)
+    return kept | {name: str(folder / name) for name in _FOLDERS} | {"PYTHONUTF8": "1"}
 
 
 def declared(source: Path) -> dict[str, Any]:
@@ -35,45 +43,83 @@ def declared(source: Path) -> dict[str, Any]:
     return {ast.unparse(s.targets[0]): ast.literal_eval(s.value) for s in assignments}
 
 
-def execute(
-    source: Path, output: Path, values: dict[str, Any], environment: dict[str, str]
-) -> float:
-    """Run a notebook with those of the values that it declares, and return the seconds taken."""
-    chosen = {name: value for name, value in values.items() if name in declared(source)}
-    command = [sys.executable, "-m", "papermill", str(source), str(output), "--kernel", _KERNEL]
-    command += ["--no-progress-bar", "--no-request-save-on-cell-execute", "-y", json.dumps(chosen)]
-    start = time.perf_counter()
-    done = subprocess.run(
-        command,
-        env=environment,
-        cwd=output.parent,
-        capture_output=True,
-        encoding="utf-8",
-        check=False,
-    )
-    if done.returncode:
-        lines = re.sub(r"\x1b\[[\d;]*m", "", done.stderr).strip().splitlines()
-        raise StudyError(f"{source.name} failed: {lines[-1] if lines else done.returncode}")
-    return time.perf_counter() - start
+class Kernel(AsyncKernelManager):
+    """This interpreter as a kernel. It serves one notebook after another, and so imports once."""
+
+    _client: Any = None
+
+    def client(self, **options: Any) -> Any:
+        """Papermill asks for a client for each notebook, and leaves it open."""
+        self._hang_up()
+        self._client = super().client(**options)
+        return self._client
+
+    def _hang_up(self) -> None:
+        if self._client:
+            self._client.stop_channels()
+
+    def _quietly(self, code: str) -> None:
+        client = self.client()
+        client.start_channels()
+        run_sync(client.wait_for_ready)(timeout=_START_SECONDS)
+        run_sync(client.execute_interactive)(code, silent=True, output_hook=lambda _: None)
+
+    def begin(self, folder: Path, environment: dict[str, str]) -> None:
+        """Start, again if need be. What the imports print, such as of fonts, is no page's."""
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        for tries_left in reversed(range(_TRIES)):
+            try:
+                with _STARTING:
+                    run_sync(self.start_kernel)(cwd=str(folder), env=environment, **quiet)
+                    self._quietly("")
+                return self._quietly("import samaco.report.page")
+            except RuntimeError as error:
+                self.end()
+                if not tries_left:
+                    raise StudyError(f"cannot start a Jupyter kernel: {error}") from None
+
+    def end(self) -> None:
+        """Stop, from the thread that began."""
+        self._hang_up()
+        if self.has_kernel:
+            run_sync(self.shutdown_kernel)(now=True)
+
+    def kill(self) -> None:
+        """Stop, from any thread. The notebook that is running then fails."""
+        with contextlib.suppress(AttributeError):  # It has no process, or none yet.
+            self.provisioner.process.kill()  # type: ignore[union-attr]
+
+    def execute(self, source: Path, output: Path, values: Mapping[str, Any]) -> float:
+        """Run a notebook with those of the values that it declares, and return the seconds."""
+        chosen = {name: value for name, value in values.items() if name in declared(source)}
+        start, quiet = time.perf_counter(), {"progress_bar": False, "km": self}
+        self._quietly("get_ipython().reset()")
+        try:
+            notebook = papermill.execute_notebook(
+                source, output, chosen, request_save_on_cell_execute=False, **quiet
+            )
+        except papermill.PapermillExecutionError as error:
+            raise StudyError(f"{source.name} failed: {error.ename}: {error.evalue}") from None
+        except RuntimeError as error:
+            raise StudyError(f"{source.name} failed: {error}") from None
+        outputs = [o for cell in notebook.cells for o in cell.get("outputs", ())]
+        if written := "".join(o["text"] for o in outputs if o.get("name") == "stderr"):
+            raise StudyError(f"{source.name} wrote to stderr: {written.strip():.2000}")
+        return time.perf_counter() - start
 
 
-def tidy(executed: Path, page: Path, for_print: bool) -> None:
-    """Drop papermill's paths, and fold the code. Cells without output share the next one's fold."""
-    notebook = nbformat.read(executed, 4)
-    notebook.metadata = {
-        "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
-        "language_info": notebook.metadata["language_info"],
-    }
-    cells: list[Any] = []
-    for cell in notebook.cells:
-        is_folded = cell.cell_type == "code" and "show-input" not in cell.metadata.get("tags", ())
-        cell.metadata = (
-            {"tags": ["remove-input" if for_print else "hide-input"]} if is_folded else {}
-        )
-        if is_folded and for_print:  # A link to a file is of no use on paper.
-            cell.outputs = [o for o in cell.outputs if list(o.get("data", ())) != ["text/html"]]
-        if is_folded and cells and cells[-1].metadata and not cells[-1].outputs:
-            cell.source = f"{cells.pop().source.rstrip()}\n\n{cell.source}"
-        cells.append(cell)
-    notebook.cells = cells
-    nbformat.write(notebook, page)
+@contextlib.contextmanager
+def kernel(variables: Mapping[str, str] | None = None) -> Iterator[Kernel]:
+    """A running kernel in an empty folder, with some more environment variables."""
+    with tempfile.TemporaryDirectory(prefix="samaco-", ignore_cleanup_errors=True) as name:
+        folder, argv = Path(name), [sys.executable, "-m", "ipykernel_launcher"]
+        spec = {"argv": [*argv, "-f", "{connection_file}"], "language": "python"}
+        (folder / _NAME).mkdir()
+        (folder / _NAME / "kernel.json").write_text(json.dumps(spec | {"display_name": _NAME}))
+        specs = KernelSpecManager(kernel_dirs=[name])
+        started = Kernel(kernel_name=_NAME, kernel_spec_manager=specs)
+        try:
+            started.begin(folder, private_environment(folder) | dict(variables or {}))
+            yield started
+        finally:
+            started.end()

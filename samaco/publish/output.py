@@ -29,9 +29,20 @@ def check(out: Path, names: Iterable[str]) -> None:
             raise StudyError(f"{out / name} is not samaco's: move it, or choose another --out")
 
 
+def listing(folder: Path) -> set[str]:
+    """The names of all files below a folder."""
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+def adopt(written: Path, others: set[str]) -> None:
+    """Count as a build's the files that Jupyter Book has added to a folder such as out/html."""
+    names = {f"{written.name}/{name}" for name in listing(written)}
+    _write_manifest(written.parent, _written(written.parent) | (names - others))
+
+
 def publish(built: Path, out: Path) -> None:
     """Copy the files, and remove those of earlier builds that this one lacks."""
-    names = {path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file()}
+    names = listing(built)
     check(out, names)
     earlier = _written(out)
     _write_manifest(out, names | earlier)  # first, so that an interrupted copy is still ours

@@ -3,44 +3,27 @@
 import re
 import textwrap
 
-from samaco.report import overview, plots, style, text
-from samaco.report.page import as_png
-from samaco.runs import locations
-from samaco.runs.library import Library, open_library
-from samaco.study import comparison, plan, speed
+from samaco.report import overview, plots, show, style
+from samaco.runs import StudyError, locations
+from samaco.runs.library import open_library
 from samaco.study.experiments import Protocol
 
 
-def blocks(library: Library, findings: overview.Findings) -> dict[str, str]:
+def blocks(findings: overview.Findings) -> dict[str, str]:
     """The text between each pair of markers, such as ``<!-- verdict -->``."""
-    tables = {"II": findings.errors, "III": findings.fes}
-    rows = ["| Cells | Agree | Close | Differ |", "|---|--:|--:|--:|"]
-    for table, cells in tables.items():
-        for name, who in (("samaco", "SamACO"), ("all", "all seven methods")):
-            c = comparison.tally(cells).loc[name]
-            rows.append(f"| Table {table}, {who} | {c.agrees} | {c.close} | {c.differs} |")
-    overhead = speed.overheads(speed.stored(library, speed.PROTOCOL)[0])
-    seconds = overview.cpu_seconds(library, plan.everything("paper"))
-    figures = (
-        f"SamACO adds {overhead['samaco']:.2f} µs to each call of a Python function, which is "
-        f"{overhead['samaco'] / overhead['pygmo']:.2f} × the overhead of pygmo's `de`. The book's "
-        f"{len(plan.everything('paper')):,} runs took {text.duration(seconds)} of CPU time."
-    )
+    passages = {
+        "verdict": [findings.replication()],
+        "findings": [findings.reason(), findings.advice()],
+    }
+    if not all(all(facts) for group in passages.values() for _, facts in group):
+        raise StudyError("the runs no longer bear out the headline: rewrite report/overview.py")
     return {
-        "verdict": _wrap(findings.verdict()),
-        "findings": "\n\n".join(
-            ["\n".join(rows), _wrap(findings.highlights(False)), _wrap(figures)]
-        ),
+        name: "\n\n".join(_wrap(words) for words, _ in group) for name, group in passages.items()
     }
 
 
-def _wrap(lines: str) -> str:
-    return "\n".join(
-        textwrap.fill(
-            line, 100, subsequent_indent="  " * line.startswith("- "), break_on_hyphens=False
-        )
-        for line in lines.splitlines()
-    )
+def _wrap(words: str) -> str:
+    return textwrap.fill(" ".join(words.split()), 100, break_on_hyphens=False)
 
 
 def updated(readme: str, computed: dict[str, str]) -> str:
@@ -54,7 +37,7 @@ def updated(readme: str, computed: dict[str, str]) -> str:
 if __name__ == "__main__":
     shipped = open_library(locations.working_store(), None, None, shipped=True)
     found, path = overview.Findings.of(shipped, Protocol()), locations.SOURCES / "README.md"
-    path.write_text(updated(path.read_text("utf-8"), blocks(shipped, found)), "utf-8")
+    path.write_text(updated(path.read_text("utf-8"), blocks(found)), "utf-8")
     style.apply()
-    picture = as_png(plots.agreement(found.errors, found.fes))
+    picture = show.as_png(plots.agreement(found.cells))
     (locations.SOURCES / "book" / "_static" / "agreement.png").write_bytes(picture)

@@ -3,7 +3,6 @@
 import copy
 from typing import Any, NamedTuple
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib import patches
@@ -60,7 +59,7 @@ def _candidates(colony: samaco.Colony, p: samaco.Parameters) -> pd.DataFrame:
 
 
 def _grid(snapshot: Snapshot) -> Figure:
-    figure, ax = plt.subplots(figsize=(style.WIDTH, 3.5))
+    figure, [ax] = style.panels(1, 1, 3.1)
     candidates = snapshot.candidates
     for source, (marker, colour) in _SOURCES.items():
         c = candidates[candidates["source"] == source]
@@ -99,7 +98,8 @@ def paths(snapshot: Snapshot) -> Figure:
 
 def film_frame(problem: Benchmark, snapshots: list[Snapshot], index: int) -> Figure:
     """One iteration on a two-dimensional function: the whole box, and around the best-so-far."""
-    figure, axes = plt.subplots(1, 2, figsize=(style.WIDTH, 4.3), layout="none")
+    figure = Figure((style.WIDTH, 4.3), layout="none")
+    axes = figure.subplots(1, 2)
     figure.subplots_adjust(0.09, 0.11, 0.98, 0.85, wspace=0.32)
     snapshot = snapshots[index]
     best, radius = snapshot.colony.x[0], snapshot.colony.radius

@@ -3,7 +3,6 @@
 import itertools
 from typing import Any
 
-import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from samaco.report import style
@@ -14,7 +13,7 @@ Point = tuple[float, float]
 
 def _canvas(height: float) -> tuple[Figure, Any]:
     """Axes whose units are inches."""
-    figure = plt.figure(figsize=(style.WIDTH, height), layout="none")
+    figure = Figure(figsize=(style.WIDTH, height), layout="none")
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, style.WIDTH), ylim=(0, height))
     ax.set_axis_off()
     return figure, ax

@@ -20,7 +20,7 @@ def draw(
     ax: Any,
     problem: Benchmark,
     window: Floats,
-    shades: str = "cividis",
+    shades: str = "cividis_r",
     points: int = 90,
     alpha: float = 1,
 ) -> None:

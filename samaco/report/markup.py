@@ -11,7 +11,8 @@ from samaco.runs.solvers import LABELS
 
 #: Each kind of cell has a symbol as well as a colour.
 KINDS = {
-    "agrees": ("✓", "#cfe8f7"),
+    "agrees": ("✓", "#a9d5f0"),
+    "easy": ("·", "#e6f3fb"),
     "close": ("≈", "#fdf0c2"),
     "differs": ("✗", "#f6bf9c"),
     "calibration": ("○", "#e6e6e6"),

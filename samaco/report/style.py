@@ -3,7 +3,6 @@
 from typing import Any
 
 import matplotlib as mpl
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -22,12 +21,15 @@ LINES: dict[str, tuple[str, tuple[float, ...]]] = {
     "ipop": ("#332288", (6, 2)),
     "de": ("#882255", (1.5, 1.2)),
     "random": (GREY, (3, 3)),
+    "redraw": ("#117733", (4, 1.5, 1, 1.5)),
+    "restarts": ("#DDAA33", (2.5, 1)),
 }
 WIDTH = 7.6  # inches, which fill the book's column
 
 
 def apply() -> None:
-    """Set matplotlib's defaults for the book."""
+    """Set the book's look, in place of the user's. Figures avoid pyplot, and so need no backend."""
+    mpl.rcdefaults()
     mpl.rcParams.update(
         {
             "font.size": 9.5,
@@ -59,8 +61,8 @@ def panels(count: int, columns: int, height: float, **options: Any) -> tuple[Fig
     """A grid of so many axes, each row of a given height."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure, axes = plt.subplots(rows, columns, figsize=(WIDTH, rows * height + 0.4), **options)
-    flat = list(np.ravel(axes))
+    figure = Figure((WIDTH, rows * height + 0.4))
+    flat = list(np.ravel(figure.subplots(rows, columns, **options)))
     for spare in flat[count:]:
         spare.remove()
     return figure, flat[:count]

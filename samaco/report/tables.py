@@ -8,22 +8,27 @@ from typing import Any
 import pandas as pd
 
 from samaco.algorithms import METHODS
+from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.report import text
 from samaco.report.markup import KINDS, Cell
 from samaco.report.text import count, number, thousands
 from samaco.runs.library import pick
-from samaco.runs.solvers import LABELS
-from samaco.study import claims, comparison, published, statistics
+from samaco.study import comparison, published, statistics
+from samaco.study.claims import CONTRADICTED, INCONCLUSIVE, SUPPORTED
 from samaco.study.statistics import Estimate
 
 _MARKS = {"better": " †", "worse": " ‡"}
-_ORIGINALS = {"caco": "CACO", "coac": "COAC"}  # The paper's are no reconstructions.
+_ORIGINALS = {"caco": "CACO", "coac": "COAC", "acor": "ACO_R"}  # The paper's have no star.
 _HEADINGS = {"function": "Function", "epsilon": "ε", "algorithm": "Method"}
-_HEADINGS |= {"samaco_is": "Printed mark", "p": "p"}
-VERDICT_KEY = ", ".join(f"{symbol}\N{NO-BREAK SPACE}{kind}" for kind, (symbol, _) in KINDS.items())
+_HEADINGS |= {"samaco_is": "Printed mark", "p": "p", "group": "Group"}
+_HEADINGS |= {"dimension": "n", "budget": "FEs / n"}
+VERDICT_KEY = ", ".join(
+    f"{symbol}\N{NO-BREAK SPACE}{kind}" for kind, (symbol, _) in KINDS.items() if kind != "easy"
+)
 VERDICT_KEY += " (not counted)"
 MARK_KEY = "† SamACO is significantly better, ‡ significantly worse"
 RANK_KEY = "“Solved” is below 1e-8. A is the chance that a run of the first column ends lower."
-STAR = "A star marks a reconstruction."
+STAR = "A star marks a method whose unknown settings we fitted to the paper."
 
 
 def pivot(
@@ -35,7 +40,14 @@ def pivot(
         key = tuple(getattr(cell, name) for name in rows)
         table.setdefault(key, {})[getattr(cell, columns)] = write(cell)
     headings = [_HEADINGS.get(name, name) for name in rows]
-    return pd.DataFrame([dict(zip(headings, key, strict=True)) | row for key, row in table.items()])
+    heads = (dict(zip(headings, map(_titled, key), strict=True)) for key in table)
+    return pd.DataFrame([head | row for head, row in zip(heads, table.values(), strict=True)])
+
+
+def _titled(item: object) -> object:
+    return (
+        Cell(item, FUNCTIONS[item].title) if isinstance(item, str) and item in FUNCTIONS else item
+    )
 
 
 def _with_totals(table: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
@@ -102,12 +114,12 @@ def differences(cells: pd.DataFrame) -> pd.DataFrame:
             where += " ○"
         rows.append((c.algorithm, where, ours, paper, c.cause))
     rows.sort(key=lambda row: list(METHODS).index(row[0]))
-    return pd.DataFrame(rows, columns=["Method", "Cell", "Ours", "Paper", "Tested cause"])
+    return pd.DataFrame(rows, columns=["Method", "Cell", "Ours", "Paper", "Cause"])
 
 
 def tally(cells: pd.DataFrame) -> pd.DataFrame:
     """The count of each verdict, with a column for each method."""
-    return comparison.tally(cells).drop(columns="judged").T.rename_axis("Cells")
+    return comparison.tally(cells).drop(columns=["judged", "easy"]).T.rename_axis("Cells")
 
 
 def rank_tests(tests: pd.DataFrame, base: str = "samaco") -> pd.DataFrame:
@@ -117,8 +129,9 @@ def rank_tests(tests: pd.DataFrame, base: str = "samaco") -> pd.DataFrame:
         return Cell(_floored(c.rival) + _MARKS.get(c.samaco_is, ""), f"A = {c.a:.2f}")
 
     table = pivot(tests, ["function"], write)
-    medians = tests.groupby("function")["base"].first().map(_floored)
-    table.insert(1, base, table["Function"].map(medians))
+    table.insert(
+        1, base, tests.groupby("function", sort=False)["base"].first().map(_floored).tolist()
+    )
     return _with_totals(table, tests)
 
 
@@ -130,21 +143,6 @@ def estimate(value: Estimate, write: Callable[[float], str]) -> Cell:
     """A value over its interval."""
     interval = f"{write(value.low)} to {write(value.high)}"
     return Cell(write(value.value), interval if value.value < float("inf") else "")
-
-
-def running_times(times: pd.DataFrame) -> pd.DataFrame:
-    """The ERT and the successes over its interval, wherever some method succeeds."""
-
-    def write(c: Any) -> Cell:
-        cell = estimate(
-            Estimate(c.ert, c.ert_low, c.ert_high), lambda v: count(v).replace("×", "∞")
-        )
-        return (
-            Cell(f"{cell.text} ({c.successes}/{c.runs})", cell.below) if c.successes else Cell("×")
-        )
-
-    solved = times[times.groupby("function")["successes"].transform("sum") > 0]
-    return pivot(solved if len(solved) else times, ["function"], write)
 
 
 def through_default(times: pd.DataFrame) -> pd.DataFrame:
@@ -160,14 +158,16 @@ def through_default(times: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).sort_index().rename_axis("Value")
 
 
-def shares(reached: dict[str, dict[str, Estimate]]) -> pd.DataFrame:
-    """Percentages over their intervals, by suite and method."""
-    rows = [
-        {"Functions": suite}
-        | {name: estimate(share, "{:.0%}".format) for name, share in row.items()}
-        for suite, row in reached.items()
-    ]
-    return pd.DataFrame(rows)
+def shares(reached: pd.DataFrame, rows: list[str]) -> pd.DataFrame:
+    """Each method's share of the targets and its rank, over its interval."""
+    ranks = reached.groupby(rows)["share"].rank(method="min", ascending=False)
+    return pivot(
+        reached.assign(place=ranks, budget=reached["budget"].map(count)),
+        rows,
+        lambda c: Cell(
+            f"{c.share:.1%} ({c.place:.0f})", f"{100 * c.low:.1f} to {100 * c.high:.1f}"
+        ),
+    )
 
 
 def by_method(rows: dict[str, pd.Series]) -> pd.DataFrame:
@@ -207,7 +207,12 @@ def other_reading(
     rows = []
     for (algorithm, function), _ in other.groupby(["algorithm", "function"], sort=False):
         ours, changed = (_outcome(runs, algorithm, function, epsilon) for runs in (main, other))
-        row = {"Method": algorithm, "Function": function, "As in the book": ours, heading: changed}
+        row = {
+            "Method": algorithm,
+            "Function": _titled(function),
+            "As in the book": ours,
+            heading: changed,
+        }
         if beside_paper:
             row["Paper"] = (
                 f"error {number(published.table2().loc[(function, algorithm), 'read_mean'])}"
@@ -227,7 +232,11 @@ def _outcome(runs: pd.DataFrame, algorithm: str, function: str, epsilon: str) ->
     if good.size < fes.size:
         mean = pick(runs, "error", algorithm=algorithm, function=function).mean()
         below += f"; mean error {number(mean)}"
-    return Cell(f"{statistics.mean(good):,.0f}" if good.size else "never", below)
+    mean_fes = statistics.mean(good)
+    shown = (
+        f"{mean_fes:,.0f}" if good.size > 4 else count(mean_fes.value)
+    )  # too few for an interval
+    return Cell(shown if good.size else "never", below)
 
 
 def losses(grid: pd.DataFrame, options: list[str]) -> pd.DataFrame:
@@ -264,20 +273,6 @@ def audited_totals(totals: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).replace(_ORIGINALS)
 
 
-def rankings(ranks: pd.DataFrame) -> pd.DataFrame:
-    """Orders of methods before and after a change."""
-    rows = [
-        (
-            r.function,
-            r.epsilon,
-            *(", ".join(LABELS[a] for a in order) for order in (r.before, r.after)),
-        )
-        + ("; ".join(f"{LABELS[a]} passes {LABELS[b]}" for a, b in r.reversed) or "none",)
-        for r in ranks.itertuples()
-    ]
-    return pd.DataFrame(rows, columns=["Function", "ε", "On the diagonal", "Off it", "Reversals"])
-
-
 def overheads(microseconds: pd.Series) -> pd.DataFrame:
     """Each optimiser's overhead, and ours as a share of it."""
     names = {"samaco": "SamACO", "pygmo": "pygmo de", "scipy": "SciPy DE", "cma": "cma with bounds"}
@@ -298,7 +293,20 @@ def aims(ratios: pd.DataFrame, judged: bool) -> pd.DataFrame:
         is_known = pd.notna(r.measured)
         kind = ("agrees" if r.met else "differs") if judged and is_known else ""
         aim = f"at least {r.least:g}" if r.least else f"at most {r.most:g}"
-        rows.append((r.Index, aim, Cell(f"{r.measured:#.3g}" if is_known else "–", kind=kind)))
+        rows.append(
+            (
+                r.Index,
+                aim,
+                Cell(
+                    number(r.measured)
+                    if r.measured > 1
+                    else f"{r.measured:.3f}"
+                    if is_known
+                    else "–",
+                    kind=kind,
+                ),
+            )
+        )
     return pd.DataFrame(rows, columns=["Figure", "Aim", "Measured"])
 
 
@@ -319,26 +327,49 @@ def _short(limit: float) -> str:
     return f"{limit:,}" if isinstance(limit, int) else re.sub(r"e\+?(-?)0*", r"e\1", f"{limit:g}")
 
 
-def claim(judged: claims.Claim) -> pd.DataFrame:
-    """Each part of a claim with its test and its evidence."""
+def table1() -> pd.DataFrame:
+    """SamACO's settings, with the paper's own domains and the gist of its advice."""
+    paper = published.table1().reindex(settings("samaco")["Option"]).fillna("–")
+    columns = {"Domain": paper["domain"].tolist(), "The paper's advice": paper["advice"].tolist()}
+    return settings("samaco").drop(columns="Accepted").assign(**columns)
+
+
+def claims(judged: pd.DataFrame) -> pd.DataFrame:
+    """Each statement with its section and its verdict."""
+    kinds = {SUPPORTED: "agrees", INCONCLUSIVE: "close", CONTRADICTED: "differs"}
     rows = [
-        (
-            p.statement,
-            p.test,
-            p.evidence,
-            Cell("yes", kind="agrees") if p.holds else Cell("no", kind="differs"),
+        (c.section, c.statement, Cell(c.verdict, kind=kinds.get(c.verdict, "calibration")))
+        for c in judged.itertuples()
+    ]
+    return pd.DataFrame(rows, columns=["Section", "Statement", "Verdict"])
+
+
+def sources(checked: pd.DataFrame) -> pd.DataFrame:
+    """Our figures beside those of a rival's own paper."""
+    rows = [
+        (c.algorithm, text.name(c.function), c.measure.replace("fes_to_", "FEs to "))
+        + (
+            f"{number(c.mean)} ± {number(c.sd)}",
+            f"{number(c.published_mean)} ± {number(c.published_sd)}",
         )
-        for p in judged.parts
+        + (Cell(c.verdict, kind=c.verdict),)
+        for c in checked.itertuples()
     ]
-    return pd.DataFrame(rows, columns=["Statement", "Test", "Evidence", "Holds"])
+    return pd.DataFrame(
+        rows, columns=["Method", "Function", "Mean", "Ours", "Its paper's", "Verdict"]
+    )
 
 
-def claim_verdicts(judged: list[claims.Claim]) -> pd.DataFrame:
-    """One row for each claim."""
-    kinds = {claims.HOLDS: "agrees", claims.IN_PART: "close", claims.FAILS: "differs"}
+def trials(tried: pd.DataFrame) -> pd.DataFrame:
+    """What each neighbouring setting mends, and what it spoils."""
+
+    def listed(cells: dict[tuple[str, str, str], str]) -> str:
+        return ", ".join(f"{f} to {e}" if e else f for f, e, _ in cells) or "none"
+
     rows = [
-        (c.section, c.subject, f"{sum(p.holds for p in c.parts)} of {len(c.parts)}")
-        + (Cell(c.verdict, kind=kinds[c.verdict]),)
-        for c in judged
+        (t.algorithm, t.trial, t.functions, *map(listed, (t.mends, t.unconfirmed, t.spoils)))
+        for t in tried.itertuples()
     ]
-    return pd.DataFrame(rows, columns=["Section", "Subject", "Parts that hold", "Verdict"])
+    return pd.DataFrame(
+        rows, columns=["Method", "Trial", "Functions", "Mends", "Might mend", "Spoils"]
+    )

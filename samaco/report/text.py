@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.solvers import LABELS
 
 
@@ -37,17 +38,16 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
+def name(item: object) -> str:
+    """A method under its printed name, or a function with its title, as "f15 Rastrigin"."""
+    key = str(item)
+    return f"{key} {FUNCTIONS[key].title}" if key in FUNCTIONS else LABELS.get(key, key)
+
+
 def join(items: Iterable[object], none: str = "none") -> str:
     """ "a, b and c", with algorithms under their printed names."""
     words = [LABELS.get(str(item), str(item)) for item in items]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or none
-
-
-def span(values: Iterable[float], spec: str) -> str:
-    """ "least to greatest"."""
-    ordered = sorted(values)
-    ends = [format(v, spec) if math.isfinite(v) else "∞" for v in ordered[:1] + ordered[-1:]]
-    return " to ".join(dict.fromkeys(ends)) or "none"
 
 
 def hardware(context: dict[str, Any]) -> str:

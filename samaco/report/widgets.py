@@ -14,8 +14,8 @@ from PIL import Image
 
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import style
-from samaco.report.page import as_png
 from samaco.report.plots import FLOOR
+from samaco.report.show import as_png
 from samaco.runs.solvers import LABELS
 
 

@@ -1,15 +1,15 @@
 """Ask for runs and get a table: stored ones are loaded, and missing ones are computed."""
 
 import contextlib
+import functools
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from samaco.runs import StudyError, locations, runner
 from samaco.runs.context import digest, this_context
@@ -28,11 +28,12 @@ class Library:
     shipped: Store | None = None
     workers: int | None = None
     scheduler: str | None = None
+    progress: TextIO | None = None  # where to report, if not to stderr
 
     def ensure(self, runs: Iterable[Run]) -> None:
         """Compute the runs that neither store holds."""
         missing = runner.lacking(runs, self.shipped) if self.shipped else runs
-        runner.compute(missing, self.store, self.workers, self.scheduler)
+        runner.compute(missing, self.store, self.workers, self.scheduler, self.progress or True)
 
     def records(self, runs: list[Run]) -> list[tuple[Record, Record]]:
         """Each run's record and context, in order."""
@@ -53,7 +54,7 @@ class Library:
         """A stored timing and its context; it is measured here if there is none."""
         name = digest(key)
         if name not in self._held(TIMINGS):
-            tqdm.write(f"Timing the {key['kind']} benchmark ...", sys.stderr)
+            print(f"Timing the {key['kind']} benchmark ...", file=self.progress or sys.stderr)
             self.store.add(TIMINGS, {"id": name} | key | measure(), this_context(1))
         record, store = self._held(TIMINGS)[name]
         return record, store.context(record)
@@ -67,7 +68,13 @@ class Library:
 
 def open_library(store: Path, workers: int | None, scheduler: str | None, shipped: bool) -> Library:
     """A library on a store, with or without the shipped runs."""
-    return Library(Store(store), Store(locations.SHIPPED) if shipped else None, workers, scheduler)
+    return Library(Store(store), _shipped() if shipped else None, workers, scheduler)
+
+
+@functools.cache
+def _shipped() -> Store:
+    """One for each process, so that its files are read once."""
+    return Store(locations.SHIPPED)
 
 
 def existing_store(folder: str | None) -> Store:

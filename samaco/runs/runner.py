@@ -8,9 +8,10 @@ import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 import joblib
+import psutil
 from tqdm import tqdm
 
 from samaco.runs import StudyError
@@ -36,15 +37,19 @@ def compute(
     store: Store,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: bool = True,
+    progress: bool | TextIO = True,
 ) -> int:
-    """Add to the store those runs that it lacks, and return how many that was."""
+    """Add to the store those runs that it lacks, and return how many that was.
+
+    ``progress`` says whether to show a bar, or names the file for it.
+    """
     # The order of the ids mixes cheap runs with costly ones, which makes the time remaining true.
     missing = sorted(lacking(runs, store), key=lambda run: run.id)
     if not missing:
         return 0
     failures = []
-    with tqdm(total=len(missing), unit="run", disable=not progress, smoothing=0) as bar:
+    file = None if isinstance(progress, bool) else progress
+    with tqdm(total=len(missing), unit="run", file=file, disable=not progress, smoothing=0) as bar:
         for run, record, context, failure in outcomes(missing, workers, scheduler):
             if failure or record["id"] != run.id:
                 failures.append(f"{run}: {failure or 'its worker has another revision of samaco'}")
@@ -119,11 +124,12 @@ def _serve(parent: int) -> None:
     """Make a worker leave Ctrl-C to its parent, and end when its parent has been killed."""
 
     def watch() -> None:
-        while os.getppid() == first_parent:
-            time.sleep(1)
+        with suppress(psutil.NoSuchProcess):  # On Windows, os.getppid() would never change.
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
         os._exit(1)
 
-    first_parent = parent if os.name == "posix" else os.getppid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

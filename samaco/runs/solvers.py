@@ -22,6 +22,8 @@ LABELS = {
     "ipop": "IPOP-CMA-ES",
     "de": "SciPy DE",
     "random": "Random search",
+    "redraw": "Redraw control",
+    "restarts": "SamACO, restarted",
 }
 
 

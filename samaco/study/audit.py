@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from samaco.study import comparison, published, statistics
+from samaco.study import comparison, published, statistics, verdicts
 from samaco.study.comparison import MARKS
 
 FITS, ROUNDING, COPY, MISFIT = "fits", "rounding", "our text copy", "does not fit"
@@ -98,3 +98,18 @@ def table2_against_table3() -> pd.DataFrame:
         if found:
             rows.append((function, epsilon, algorithm, found, "mean error" in found))
     return pd.DataFrame(rows, columns=["function", "epsilon", "algorithm", "finding", "impossible"])
+
+
+def descent(runs: pd.DataFrame) -> pd.DataFrame:
+    """CMA-ES's two cells on f11, as printed and as if their sums had been divided by all runs.
+
+    The gap between the two is the final descent, which hardly varies from run to run.
+    """
+    ours = runs[(runs["algorithm"] == "cmaes") & (runs["function"] == "f11")]
+    rows = []
+    for epsilon in published.LEVELS:
+        cell, fes = published.table3().loc["f11", epsilon, "cmaes"], ours[f"fes_to_{epsilon}"]
+        undone = cell["mean_fes"] * published.RUNS / cell["successes"]
+        rule = verdicts.judge_fes(fes.mean(), fes.count(), len(fes), undone, int(cell["successes"]))
+        rows.append((epsilon, cell["mean_fes"], int(cell["successes"]), undone, fes.mean(), rule))
+    return pd.DataFrame(rows, columns=["epsilon", "printed", "successes", "undone", "ours", "rule"])

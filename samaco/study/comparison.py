@@ -5,9 +5,12 @@ import pandas as pd
 
 from samaco.runs.library import pick
 from samaco.study import published, statistics, verdicts
-from samaco.study.experiments import CALIBRATION_FUNCTIONS
+from samaco.study.experiments import CALIBRATION_FUNCTIONS, SOLVED
 
 MARKS = {1: "better", 0: "indifferent", -1: "worse"}
+#: The three ways in which a cell can agree without two figures being compared.
+NEVER, SOLVED_BY_BOTH, TOO_FEW = "never against never", "both below 1e-8", "too few successes"
+REPLICATES = 0.8  # the share of a column's other cells that must agree
 
 
 def tested_samples(runs: pd.DataFrame, function: str, rival: str) -> tuple[np.ndarray, np.ndarray]:
@@ -46,15 +49,18 @@ def totals(cells: pd.DataFrame, column: str = "samaco_is") -> pd.DataFrame:
 
 def table3(runs: pd.DataFrame) -> pd.DataFrame:
     """The mean FEs of the successful runs, and their number, at each level."""
-    rows = [
-        {"function": function, "epsilon": epsilon, "algorithm": algorithm, "runs": len(group)}
-        | {"mean_fes": group[f"fes_to_{epsilon}"].mean()}
-        | {"successes": int(group[f"fes_to_{epsilon}"].count())}
-        for function, on_function in runs.groupby("function", sort=False)
+    groups = runs.groupby(["function", "algorithm"], sort=False)
+    parts = [
+        groups[f"fes_to_{epsilon}"]
+        .agg(runs="size", mean_fes="mean", successes="count")
+        .assign(epsilon=epsilon)
         for epsilon in published.LEVELS
-        for algorithm, group in on_function.groupby("algorithm", sort=False)
     ]
-    return pd.DataFrame(rows)
+    cells, order = pd.concat(parts).reset_index(), list(runs["function"].unique())
+    cells = cells.sort_values("function", key=lambda f: f.map(order.index), kind="stable")
+    return cells[["function", "epsilon", "algorithm", "runs", "mean_fes", "successes"]].reset_index(
+        drop=True
+    )
 
 
 def judge_table2(runs: pd.DataFrame) -> pd.DataFrame:
@@ -63,7 +69,9 @@ def judge_table2(runs: pd.DataFrame) -> pd.DataFrame:
     paper.columns = ["paper_mean", "paper_sd", "paper_samaco_is"]
     cells = table2(runs).join(paper, on=["function", "algorithm"])
     arguments = cells[["mean", "sd", "runs", "paper_mean", "paper_sd"]].to_numpy()
-    return _with_verdicts(cells, [verdicts.judge_errors(*row) for row in arguments])
+    solved = (cells["mean"] <= SOLVED) & (cells["paper_mean"].astype(float) <= SOLVED)
+    words = [verdicts.judge_errors(*row) for row in arguments]
+    return _with_verdicts(cells, words, np.where(solved, SOLVED_BY_BOTH, ""))
 
 
 def judge_table3(runs: pd.DataFrame) -> pd.DataFrame:
@@ -72,29 +80,53 @@ def judge_table3(runs: pd.DataFrame) -> pd.DataFrame:
     cells = table3(runs).merge(paper.reset_index(), on=["function", "epsilon", "algorithm"])
     columns = ["mean_fes", "successes", "runs", "paper_mean_fes", "paper_successes"]
     arguments = cells[columns].itertuples(index=False)
-    return _with_verdicts(cells, [verdicts.judge_fes(*row) for row in arguments])
+    counts = cells[["successes", "paper_successes"]]
+    ways = [counts.max(axis=1) == 0, counts.min(axis=1) < verdicts.FEWEST_SUCCESSES]
+    words = [verdicts.judge_fes(*row) for row in arguments]
+    return _with_verdicts(cells, words, np.select(ways, [NEVER, TOO_FEW], ""))
 
 
-def _with_verdicts(cells: pd.DataFrame, words: list[str]) -> pd.DataFrame:
-    """``rule`` is what the rules say; in ``verdict`` the calibration cells are set apart."""
+def cells(runs: pd.DataFrame) -> pd.DataFrame:
+    """Both tables as one, in which Table II's cells have no epsilon."""
+    tables = (
+        judge_table2(runs).assign(table="II", epsilon=""),
+        judge_table3(runs).assign(table="III"),
+    )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _with_verdicts(cells: pd.DataFrame, words: list[str], easy: np.ndarray) -> pd.DataFrame:
+    """``rule`` is what the rules say; in ``verdict`` the calibration cells are set apart.
+
+    ``easy`` names the way in which a cell agrees, if no figures had to be compared.
+    """
     pairs = zip(cells["function"], cells["algorithm"], words, strict=True)
     shown = [
         verdicts.CALIBRATION if function in CALIBRATION_FUNCTIONS.get(algorithm, ()) else word
         for function, algorithm, word in pairs
     ]
-    return cells.assign(rule=words, verdict=shown)
+    return cells.assign(
+        rule=words, verdict=shown, easy=np.where(np.equal(shown, verdicts.AGREES), easy, "")
+    )
 
 
 def tally(cells: pd.DataFrame) -> pd.DataFrame:
     """The count of each verdict, and of the cells that count, by algorithm and for "all"."""
     words = [verdicts.AGREES, verdicts.CLOSE, verdicts.DIFFERS, verdicts.CALIBRATION]
-    counts = pd.crosstab(cells["algorithm"], cells["verdict"])
-    counts = counts.reindex(cells["algorithm"].unique(), columns=words, fill_value=0)
+    flags = {word: cells["verdict"] == word for word in words} | {"easy": cells["easy"] != ""}
+    counts = pd.DataFrame(flags).groupby(cells["algorithm"], sort=False).sum()
     counts.loc["all"] = counts.sum()
     return counts.assign(judged=counts[words[:3]].sum(axis=1))
 
 
+def strict_share(agree: pd.Series, judged: pd.Series, easy: pd.Series) -> pd.Series:
+    """The share of cells that agree, once the easy agreements are set apart."""
+    return (agree - easy) / (judged - easy)
+
+
 def marks_obtained(cells: pd.DataFrame) -> tuple[int, int]:
-    """How many of the paper's t-test marks are ours too, and of how many."""
-    marked = cells[cells["samaco_is"] != ""]
+    """How many of the paper's t-test marks are ours too, and of how many outside calibration."""
+    marked = cells[
+        cells["samaco_is"].isin(MARKS.values()) & (cells["verdict"] != verdicts.CALIBRATION)
+    ]
     return int((marked["samaco_is"] == marked["paper_samaco_is"]).sum()), len(marked)

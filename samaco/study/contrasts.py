@@ -1,4 +1,4 @@
-"""Compare two sets of runs with today's statistics: expected running time, and rank tests."""
+"""Our runs against each other, by expected running time, targets reached and rank tests."""
 
 import itertools
 
@@ -8,6 +8,9 @@ import pandas as pd
 from samaco.runs.library import pick
 from samaco.study import comparison, ledger, published, statistics
 from samaco.study.experiments import SOLVED
+
+BBOB_GROUPS = ["separable", "mildly ill-conditioned", "ill-conditioned"]
+BBOB_GROUPS += ["structured multimodal", "unstructured multimodal"]
 
 
 def running_times(runs: pd.DataFrame, by: list[str], epsilon: str = "1") -> pd.DataFrame:
@@ -29,14 +32,16 @@ def slowdowns(changed: pd.DataFrame, base: pd.DataFrame, epsilon: str = "1") -> 
     for (function, algorithm), group in changed.groupby(["function", "algorithm"], sort=False):
         before = pick(base, column, function=function, algorithm=algorithm)
         if np.isfinite(before).mean() >= 0.5:
-            ratio = statistics.ert_ratio(
-                group[column].to_numpy(), before, base["max_evals"].iloc[0]
-            )
-            rows.append((function, algorithm, *ratio))
-    return pd.DataFrame(rows, columns=["function", "algorithm", "ratio", "low", "high"])
+            after, budget = group[column].to_numpy(), base["max_evals"].iloc[0]
+            erts = (float(statistics.ert(fes, budget)) for fes in (before, after))
+            rows.append((function, algorithm, *statistics.ert_ratio(after, before, budget), *erts))
+    columns = ["function", "algorithm", "ratio", "low", "high", "before", "after"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def rank_tests(
+    base: pd.DataFrame, rivals: dict[str, pd.DataFrame], tie: bool = True
+) -> pd.DataFrame:
     """Test the base's final errors against each rival's, with errors below 1e-8 tied.
 
     On f10 that is measured from the true optimum, which lies above the paper's rounded one.
@@ -45,8 +50,7 @@ def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFr
     rows = []
     for name, rival in rivals.items():
         for function in rival["function"].unique():
-            is_rounded = function == "f10" and base["dimension"].iloc[0] == 30
-            floor = SOLVED + (ledger.f10_gap() if is_rounded else 0)
+            floor = _floor(base, function) if tie else 0
             ours, theirs = (pick(f, "error", function=function).clip(floor) for f in (base, rival))
             medians = np.median(ours), np.median(theirs)
             rows.append((function, name, *medians, *statistics.rank_test(ours, theirs)))
@@ -56,10 +60,28 @@ def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFr
     return tests.assign(samaco_is=[comparison.MARKS[sign] for sign in signs])
 
 
-def against_samaco(runs: pd.DataFrame) -> pd.DataFrame:
+def _floor(runs: pd.DataFrame, function: str) -> float:
+    is_rounded = function == "f10" and runs["dimension"].iloc[0] == 30
+    return SOLVED + (ledger.f10_gap() if is_rounded else 0)
+
+
+def rescored(runs: pd.DataFrame) -> pd.DataFrame:
+    """SamACO's total scores under two tests, each with and without a tie below 1e-8."""
+    floors = {function: _floor(runs, function) for function in runs["function"].unique()}
+    tied = runs.assign(error=runs["error"].clip(lower=runs["function"].map(floors)))
+    marks = {
+        "t-tests, as in Table II": comparison.table2(runs),
+        "t-tests, tiny errors tied": comparison.table2(tied),
+        "Rank tests": against_samaco(runs, tie=False),
+        "Rank tests, tiny errors tied": against_samaco(runs),
+    }
+    return pd.DataFrame({name: comparison.totals(m)["score"] for name, m in marks.items()}).T
+
+
+def against_samaco(runs: pd.DataFrame, tie: bool = True) -> pd.DataFrame:
     """`rank_tests` of SamACO against every other algorithm in the runs."""
     rivals = dict(iter(runs.groupby("algorithm", sort=False)))
-    return rank_tests(rivals.pop("samaco"), rivals)
+    return rank_tests(rivals.pop("samaco"), rivals, tie)
 
 
 def rankings(base: pd.DataFrame, changed: pd.DataFrame) -> pd.DataFrame:
@@ -95,14 +117,29 @@ def _order(fes: dict[str, np.ndarray], budget: int) -> list[str]:
     return sorted((name for name in erts if erts[name] < np.inf), key=erts.__getitem__)
 
 
-def bbob_groups(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Runs on bbob, split into the suite's own five groups of functions."""
-    names = ["separable", "mildly ill-conditioned", "ill-conditioned"]
-    names += ["structured multimodal", "unstructured multimodal"]
+def targets(runs: pd.DataFrame, fes: float = np.inf) -> np.ndarray:
+    """By function and run, the share of the 51 error levels that are reached within so many FEs."""
+    shares = (np.array(runs["hits"].tolist()) <= fes).mean(axis=-1)
+    order = np.argsort(runs["function"].to_numpy(), kind="stable")
+    return shares[order].reshape(runs["function"].nunique(), -1)
+
+
+def bbob_shares(runs: pd.DataFrame, budgets: list[float]) -> pd.DataFrame:
+    """The targets reached within some FEs per variable, on all of bbob and on each of its groups.
+
+    ``lead`` and its interval are the share less SamACO's.
+    """
     numbers = runs["function"].str.removeprefix("bbob-f").astype(int)
-    return dict(
-        iter(runs.groupby(pd.cut(numbers, [0, 5, 9, 14, 19, 24], labels=names), observed=True))
-    )
+    groups = pd.cut(numbers, [0, 5, 9, 14, 19, 24], labels=BBOB_GROUPS)
+    rows = []
+    for group, part in [("all", runs), *runs.groupby(groups, observed=True)]:
+        for (n, own), budget in itertools.product(part.groupby("dimension"), budgets):
+            reached = {a: targets(r, budget * n) for a, r in own.groupby("algorithm", sort=False)}
+            for name, shares in reached.items():
+                lead = statistics.stratified(shares, reached["samaco"])
+                rows.append((group, n, budget, name, *statistics.stratified(shares), *lead))
+    columns = ["group", "dimension", "budget", "algorithm", "share", "low", "high"]
+    return pd.DataFrame(rows, columns=[*columns, "lead", "lead_low", "lead_high"])
 
 
 def ecdf(runs: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs import problems
 from samaco.runs.peers import DEFERRED
-from samaco.runs.problems import INTEGERS, OFF_DIAGONAL, ON_DIAGONAL, ROUNDED, TRUNCATED
+from samaco.runs.problems import INTEGERS, NOISE, OFF_DIAGONAL, ON_DIAGONAL, ROUNDED, TRUNCATED
 from samaco.runs.run import Run
 
 SOLVED = 1e-8  # errors below this count as equal
@@ -60,13 +60,6 @@ ANTS = (1, *range(4, 41, 4))
 EXPLOITATIONS = (0, 1, 2, 3, *range(4, 41, 4))
 _TENTHS = tuple(k / 10 for k in range(11))
 FIG7 = dict.fromkeys(("reduction", "greed", "evaporation", "reinforcement"), _TENTHS)
-TABLE1_SWEEPS: dict[str, Sequence[float]] = {
-    "ants": (1, 2, 4, 8, 12, 20, 40, 80),
-    "exploitations": (1, 2, 4, 8, 12, 20, 40, 80, 160),
-    "discards": (0, 1, 2, 4, 8, 16),
-    "elites": (0, 1, 2, 4, 8, 16),
-    **FIG7,
-}
 
 
 def option_grid(axes: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
@@ -162,14 +155,12 @@ def calibration(p: Protocol, algorithm: str) -> list[Run]:
 
 def deviations(p: Protocol) -> dict[str, list[Run]]:
     """The other reading of each unclear point. The costly ones have fewer runs."""
-    few, socha = p.at_most(5), {"archive": 50, "locality": 1e-4}
     plane = dataclasses.replace(p, dimension=2, max_evals=min(p.max_evals, 20_000))
     return {
         "plane": plane.grid(["samaco"], ["f5", "f15"], stop=SOLVED),
         "idle": plane.grid(["samaco"], ["f5", "f15"], change="idle-trials", stop=SOLVED),
         "ties": p.grid(["samaco"], ["f1", "f15"], change="strict-ties"),
         "truncation": p.grid(METHODS, ["f1"], change=TRUNCATED),
-        "archive": few.grid(["acor"], ["f1", "f6", "f8"], socha, stop=SOLVED),
         "bounds": p.at_most(3).grid(["cmaes"], ["f9"], change="bound-transform", stop=SOLVED),
         "rates": p.grid(["cmaes"], ["f5", "f6", "f7"], change="cma-rates", stop=1e-6),
         "lag": p.grid(["cmaes"], ["f5", "f6", "f7"], {"lag": 1.0}, stop=1e-6),
@@ -223,8 +214,8 @@ def redraw(p: Protocol, functions: Iterable[str]) -> list[Run]:
 
 
 def other_seeds(p: Protocol) -> dict[str, list[Run]]:
-    """Whole columns again: SamACO's under three more seeds, and the cheap rivals' under one."""
-    names = {"another seed": 3, "a third seed": 4, "a fourth seed": 5}
+    """Whole columns again: SamACO's under two more seeds, and the cheap rivals' under one."""
+    names = {"another seed": 3, "a third seed": 4}
     columns = [(name, "samaco", offset) for name, offset in names.items()]
     columns += [(f"{a}, another seed", a, 3) for a in ("caco", "coac", "clpso", "fep")]
     return {
@@ -242,8 +233,8 @@ def ellipsoids(p: Protocol) -> list[Run]:
 def on_noise(p: Protocol) -> dict[str, list[Run]]:
     """Four times the runs on pure noise, in 10 dimensions and with a thirtieth of the budget."""
     small = Protocol(4 * p.runs, 10, max(p.max_evals // 30, 1), p.seed)
-    runs = {name: small.grid([name], [problems.NOISE]) for name in METHODS}
-    return runs | {"latin": small.grid(["samaco"], [problems.NOISE], LATIN)}
+    runs = {name: small.grid([name], [NOISE], change=NOISE) for name in METHODS}
+    return runs | {"latin": small.grid(["samaco"], [NOISE], LATIN, NOISE)}
 
 
 def latin(p: Protocol, functions: Sequence[str]) -> list[Run]:

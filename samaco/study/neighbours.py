@@ -24,10 +24,15 @@ READINGS = {
     "coac": ("fixed-levels", "random-radii", "no-widening"),
     "acor": (UNCLIPPED,),
 }
-#: ACO_R costs ten times what the others do, so its trials begin with this many runs.
-SCREENING_RUNS = 4
-#: The trials that are followed up on all 16 functions, to confirm them and see what they spoil.
-FOLLOWED: dict[str, tuple[str, ...]] = {"caco": (), "coac": (), "acor": ()}
+#: The trials that came nearest, with the functions on which they get a whole set of runs. They also
+#: get a few on all other functions, to show what they spoil.
+FOLLOWED = {
+    ("caco", "mutation=0.001"): DISPUTED["caco"],
+    ("caco", "local_step=0.3"): DISPUTED["caco"],
+    ("coac", "ants=10"): DISPUTED["coac"],
+    ("coac", "random-radii"): DISPUTED["coac"],
+    ("acor", "archive=50"): DISPUTED["acor"],
+}
 
 
 def trials(algorithm: str) -> dict[str, dict[str, Any]]:
@@ -44,8 +49,12 @@ def runs(p: Protocol) -> dict[tuple[str, str], list[Run]]:
     """The runs of every trial, by algorithm and name."""
     wanted = {}
     for algorithm, functions in DISPUTED.items():
-        screen = p.at_most(SCREENING_RUNS) if algorithm == "acor" else p
+        is_costly = algorithm == "acor"  # ten times the others, so its trials begin with 4 runs
+        few = p.at_most(4 if is_costly else 10)
         for name, how in trials(algorithm).items():
-            size, chosen = (p, FUNCTIONS) if name in FOLLOWED[algorithm] else (screen, functions)
-            wanted[algorithm, name] = size.grid([algorithm], chosen, stop=SOLVED, brief=True, **how)
+            parts = [(few if is_costly else p, functions)]
+            if followed := FOLLOWED.get((algorithm, name)):
+                parts += [(p, followed), (few, tuple(FUNCTIONS))]
+            grids = (s.grid([algorithm], f, stop=SOLVED, brief=True, **how) for s, f in parts)
+            wanted[algorithm, name] = list(dict.fromkeys(run for grid in grids for run in grid))
     return wanted

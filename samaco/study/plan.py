@@ -1,13 +1,14 @@
 """Which runs each notebook asks for at its default parameters, at full and at small scale."""
 
 import dataclasses
+import functools
 from typing import Any
 
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.library import Library
 from samaco.runs.run import Run
-from samaco.study import complexity, speed
+from samaco.study import complexity, controls, neighbours, sources, speed
 from samaco.study import experiments as e
 from samaco.study.experiments import Protocol
 
@@ -19,30 +20,40 @@ PROFILES: dict[str, dict[str, Any]] = {
 CALIBRATION = Protocol(runs=10, seed=1)
 
 
+@functools.cache
 def needs(p: Protocol) -> dict[str, list[Run]]:
     """The runs of each notebook that has any."""
-    functions, small = (
-        list(FUNCTIONS),
-        dataclasses.replace(p.at_most(CALIBRATION.runs), seed=p.seed + 1),
-    )
+    functions, small = list(FUNCTIONS), p.at_most(CALIBRATION.runs).reseeded(1)
     main, own = p.grid(METHODS, functions), p.grid(["samaco"], functions)
-    fig6, fig7 = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7)
-    sweeps = e.sweeps(p, "f15", e.TABLE1_SWEEPS)
-    integers = e.discrete(p) + e.coco(p, "bbob-mixint")
+    fig6, fig7, seeds = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7), _joined(e.other_seeds(p))
     moved = p.grid(METHODS, e.ON_DIAGONAL) + e.off_diagonal(p, list(METHODS), functions)
-    return {
+    parts = _joined(e.ablations(p, functions)) + e.redraw(p, functions)
+    wanted = {
         "table2": main,
         "table3": main,
         "fig8": main,
         "fig6": fig6,
         "fig7": fig7,
         "calibration": [run for name in e.CALIBRATION_GRIDS for run in e.calibration(small, name)],
-        "deviations": main + _joined(e.deviations(p)),
-        "diagonal": list(dict.fromkeys(own + e.latin(p, functions) + moved)),
-        "ants": own + _joined(e.ablations(p, functions)) + sweeps,
-        "today": main + e.peers(p, functions) + e.coco(p, "bbob") + integers,
-        "claims": main + fig6 + fig7 + sweeps + integers,
+        "sources": sources.runs(p),
+        "controls": main + seeds + _joined(controls.altered(p)),
+        "claims": main + fig6 + fig7 + e.deciding(p) + e.discrete(p) + e.mixed(p),
+        "deviations": main
+        + _joined(e.deviations(p) | e.cmaes_on_f3(p))
+        + _joined(neighbours.runs(p)),
+        "audit": p.grid(["cmaes"], ["f11"]),
+        "check": main,
+        "diagonal": own + e.latin(p, functions) + moved + _joined(e.on_noise(p)),
+        "ants": own + parts + e.ellipsoids(p) + e.integer_f2(p),
+        "today": main + e.peers(p, functions) + _joined(e.bbob(p)) + e.default_de(p) + e.mixed(p),
     }
+    return {name: list(dict.fromkeys(runs)) for name, runs in wanted.items()}
+
+
+def paper_only(p: Protocol) -> list[Run]:
+    """The runs of Figs. 6-8 and Tables II and III. Table IV's are timings."""
+    wanted = needs(p)
+    return list(dict.fromkeys(wanted["table2"] + wanted["fig6"] + wanted["fig7"]))
 
 
 def everything(profile: str) -> list[Run]:
@@ -63,5 +74,5 @@ def take_timings(library: Library, profile: str) -> None:
     speed.stored(library, dataclasses.replace(speed.PROTOCOL, **sizes))
 
 
-def _joined(groups: dict[str, list[Run]]) -> list[Run]:
+def _joined(groups: dict[Any, list[Run]]) -> list[Run]:
     return [run for runs in groups.values() for run in runs]

@@ -8,9 +8,11 @@ import functools
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
-RUNS = 25
+RUNS, BUDGET = 25, 300_000
 LEVELS = {"1": 1.0, "1e-6": 1e-6}
 
 
@@ -18,6 +20,11 @@ def _read(name: str, index: list[str], **types: type) -> pd.DataFrame:
     return pd.read_csv(
         Path(__file__).parent / "paper" / f"{name}.csv", dtype=types, index_col=index
     )
+
+
+def table1() -> pd.DataFrame:
+    """Each option's domain, and the gist of the paper's advice in our words."""
+    return _read("table1", ["option"])
 
 
 @functools.cache
@@ -62,3 +69,22 @@ def interval(printed: str) -> tuple[float, float]:
     number = Decimal(printed)
     half = Decimal(5).scaleb(int(number.as_tuple().exponent) - 1) if number else 0
     return float(number - half), float(number + half)
+
+
+def as_runs(near: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Made-up runs that have the printed means, deviations and successes, to feed a test.
+
+    A mean is taken as near to that of ``near`` as its rounding allows, so that rounding decides no
+    mark. FEs have no printed deviation, and are all alike.
+    """
+    pattern = special.ndtri((np.arange(RUNS) + 0.5) / RUNS)
+    means, frames = {} if near is None else near.groupby("function")["error"].mean(), []
+    for (function, algorithm), cell in table2().iterrows():
+        mean = np.clip(means.get(function, float(cell["read_mean"])), *interval(cell["read_mean"]))
+        columns = {"error": mean + float(cell["read_sd"]) * pattern / pattern.std(ddof=1)}
+        for epsilon in LEVELS if function in table3_functions() else ():
+            fes, successes = table3().loc[(function, epsilon, algorithm), ["mean_fes", "successes"]]
+            columns[f"fes_to_{epsilon}"] = np.where(np.arange(RUNS) < successes, fes, np.nan)
+        frames.append(pd.DataFrame({"algorithm": algorithm, "function": function} | columns))
+    runs = pd.concat(frames, ignore_index=True)
+    return runs.assign(max_evals=BUDGET, fes_to_0=runs["fes_to_1"].where(runs["function"] == "f1"))

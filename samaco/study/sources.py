@@ -58,6 +58,10 @@ def check(library: Library, p: Protocol) -> pd.DataFrame:
             {"algorithm": algorithm, "function": function, "measure": row["measure"]}
             | dict(zip(("mean", "low", "high"), statistics.mean(sample), strict=True))
             | {"runs": len(ours), "counted": sample.size, "published_mean": row["mean"]}
-            | {"published_sd": row["sd"], "verdict": verdict}
+            | {
+                "sd": sample.std(ddof=1) if sample.size > 1 else np.nan,
+                "published_sd": row["sd"],
+                "verdict": verdict,
+            }
         )
     return pd.DataFrame(rows)

@@ -6,11 +6,14 @@
 import functools
 import importlib.util
 import math
+import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +23,7 @@ from scipy.optimize import differential_evolution
 from samaco import benchmark, minimize
 from samaco.algorithms import METHODS, cmaes
 from samaco.compiler import Floats
-from samaco.runs import runner
+from samaco.runs import locations, runner
 from samaco.runs.context import blas
 from samaco.runs.library import Library
 from samaco.runs.log import Record
@@ -30,6 +33,7 @@ from samaco.study.complexity import seconds
 from samaco.study.experiments import Protocol
 
 PROTOCOL, _N = Protocol(runs=5, max_evals=100_000), 30
+_RELEASED = "9a9a6fb"  # the commit of version 1.0.0
 _BOUNDS = [(-100.0, 100.0)] * _N
 _FRESH_PROCESS = """
 import pathlib, time
@@ -115,10 +119,28 @@ def _microseconds(contender: Contender, budget: int) -> float:
     return 1e6 * seconds(lambda: counts.append(contender(budget))) / counts[0]
 
 
-def _fresh_process(budget: int) -> list[float]:
+def _fresh_process(budget: int, **where: Any) -> list[float]:
     """The wall seconds, and on Linux the peak megabytes, of a new Python that runs SamACO."""
-    output = subprocess.check_output([sys.executable, "-c", _FRESH_PROCESS.format(budget)])
+    output = subprocess.check_output([sys.executable, "-c", _FRESH_PROCESS.format(budget)], **where)
     return [float(line) for line in output.split()]
+
+
+def _first_seconds(rounds: int) -> list[float]:
+    """A first run with an empty cache, here and, if Git has it, in version 1.0.0."""
+
+    def first(code: Path) -> float:
+        with tempfile.TemporaryDirectory() as cache:
+            return _fresh_process(1000, cwd=code, env=os.environ | {"NUMBA_CACHE_DIR": cache})[0]
+
+    with tempfile.TemporaryDirectory() as folder:
+        old, command = Path(folder), ["git", "-C", str(locations.SOURCES), "archive", _RELEASED]
+        command += ["--output", str(old / "old.zip"), "samaco"]
+        found = shutil.which("git") and not subprocess.call(command, stderr=subprocess.DEVNULL)
+        if found:
+            shutil.unpack_archive(old / "old.zip", old)
+        here = Path(__file__).parents[2]
+        times = [[first(here), first(old) if found else math.nan] for _ in range(rounds)]
+    return list(np.median(times, axis=0))
 
 
 def _campaign_seconds(p: Protocol, workers: int) -> float:
@@ -147,15 +169,14 @@ def measure(p: Protocol) -> Record:
         "microseconds": pd.DataFrame(rounds).median().to_dict(),
         "start_seconds": small[0],
         "megabytes": [small[1], _fresh_process(100 * p.max_evals)[1]],
-        "campaign_seconds": np.median(
-            campaigns[1:], axis=0
-        ).tolist(),  # once the workers have started
+        "campaign_seconds": np.median(campaigns[1:], axis=0).tolist(),  # once workers have started
+        "first_seconds": _first_seconds(3) if p.runs >= PROTOCOL.runs else [math.nan] * 2,
     }
 
 
 def stored(library: Library, p: Protocol) -> tuple[Record, Record]:
     """The stored benchmark and its hardware; it is measured if there is none."""
-    key = {"kind": "speed", "runs": [run.id for run in p.grid(METHODS, ["f5"])]}
+    key = {"kind": "speed", "revision": 2, "runs": [run.id for run in p.grid(METHODS, ["f5"])]}
     return library.timing(key, lambda: measure(p))
 
 
@@ -170,11 +191,11 @@ def ratios(record: Record) -> pd.DataFrame:
     """Each figure with the least and the most that the project aims for."""
     cost, overhead = record["microseconds"], overheads(record)
     limits = {"cmaes": 1.2, "acor": 0.5}
-    rows = {"SamACO's overhead / pygmo de's": (overhead["samaco"] / overhead["pygmo"], 0.0, 1.0)}
+    rows = {"SamACO's overhead / pygmo de's": (overhead["samaco"] / overhead["pygmo"], 0.0, 0.5)}
     for name in list(METHODS)[1:]:
         ratio = cost[f"{name} on f5"] / cost["bare cma"]
         rows[f"{LABELS[name]} on f5 / a bare cma loop"] = ratio, 0, limits.get(name, 0.05)
-    one, two = record["campaign_seconds"]
+    (one, two), (now, released) = record["campaign_seconds"], record["first_seconds"]
     rows |= {
         "Time per variable, n = 3,000 / n = 30": (cost["n = 3000"] / cost["n = 30"] / 100, 0, 1.5),
         "Peak memory, long run / short run": (
@@ -182,7 +203,8 @@ def ratios(record: Record) -> pd.DataFrame:
             0,
             1.1,
         ),
-        "Seconds for import and a first run": (record["start_seconds"], 0, 2.0),
+        "Seconds for import and a short run": (record["start_seconds"], 0, 2.0),
+        "First run with compiling / version 1.0.0's": (now / released, 0, 0.5),
         "Speed of two workers / one": (one / two, 1.8, math.inf),
     }
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["measured", "least", "most"])

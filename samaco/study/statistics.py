@@ -1,12 +1,13 @@
-"""Tests and intervals. Every interval is at 95%, and every function is defined on constants."""
+"""Tests and intervals. Every interval is at 95%, and a simulation in the tests checks each kind."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special, stats
 
 LEVEL = 0.05
 _RESAMPLES = 1000
@@ -60,6 +61,8 @@ def t_mark(ours: np.ndarray, theirs: np.ndarray, welch: bool = False) -> np.ndar
 def bootstrap(statistic: Callable[..., ArrayLike], *samples: np.ndarray) -> Estimate:
     """A percentile interval. Runs lie along each sample's last axis, and are resampled by cell.
 
+    Plain percentiles are too narrow for few runs, so they are widened as Student's t widens a
+    normal interval (Hesterberg's expanded percentiles).
     ``statistic`` must also work on samples with one more leading axis.
     """
     rng = np.random.default_rng(0)
@@ -70,16 +73,34 @@ def bootstrap(statistic: Callable[..., ArrayLike], *samples: np.ndarray) -> Esti
     with np.errstate(all="ignore"):
         value, values = np.asarray(statistic(*samples)), np.asarray(statistic(*resampled), float)
     values = values[~np.isnan(values)]
-    if not values.size:
+    n = min(sample.shape[-1] for sample in samples)
+    if not values.size or n < 2:
         return Estimate(float(value), math.nan, math.nan)
-    return Estimate(float(value), *np.quantile(values, [0.025, 0.975], method="inverted_cdf"))
+    tail = special.ndtr(math.sqrt(n / (n - 1)) * special.stdtrit(n - 1, LEVEL / 2))
+    return Estimate(float(value), *np.quantile(values, [tail, 1 - tail], method="inverted_cdf"))
+
+
+def stratified(sample: np.ndarray, less: np.ndarray | None = None) -> Estimate:
+    """The mean over fixed functions (rows) of their runs' mean, perhaps less another's.
+
+    This is Student's interval with Welch and Satterthwaite's degrees of freedom.
+    """
+    sides = [np.asarray(s, float) for s in ([sample] if less is None else [sample, less])]
+    value = float(sides[0].mean() - (0 if less is None else sides[1].mean()))
+    parts = np.concatenate([deviation(s) ** 2 / s.shape[1] / len(s) ** 2 for s in sides])
+    if not parts.sum() > 0:  # Every run is like the others, or there is only one.
+        return Estimate(value, value + parts.sum(), value + parts.sum())
+    counts = np.concatenate([np.full(len(s), s.shape[1]) for s in sides])
+    freedom = 1 / ((parts / parts.sum()) ** 2 / (counts - 1)).sum()
+    half = special.stdtrit(freedom, 1 - LEVEL / 2) * math.sqrt(parts.sum())
+    return Estimate(value, value - half, value + half)
 
 
 def mean(sample: np.ndarray) -> Estimate:
-    """The mean; NaN for no values."""
+    """The mean with Student's interval; NaN for no values."""
     if not sample.size:
         return Estimate(math.nan, math.nan, math.nan)
-    return bootstrap(lambda s: s.mean(axis=-1), sample)
+    return stratified(sample[None])
 
 
 def share(successes: int, count: int) -> Estimate:
@@ -88,6 +109,24 @@ def share(successes: int, count: int) -> Estimate:
     return Estimate(successes / count, interval.low, interval.high)
 
 
+def share_difference(a: np.ndarray, b: np.ndarray) -> Estimate:
+    """The share of True in one sample less that in another, with Newcombe's interval."""
+    x, y = share(a.sum(), a.size), share(b.sum(), b.size)
+    value = x.value - y.value
+    down, up = (
+        math.hypot(x.value - x.low, y.high - y.value),
+        math.hypot(x.high - x.value, y.value - y.low),
+    )
+    return Estimate(value, value - down, value + up)
+
+
+def growth(x: np.ndarray, logs: np.ndarray) -> np.ndarray:
+    """The factor for each unit of x, from a straight line through logarithms on the last axis."""
+    centred = x - x.mean()
+    return np.exp(logs @ centred / (centred @ centred))
+
+
+@functools.cache
 def fisher(a: int, of_a: int, b: int, of_b: int) -> float:
     """The two-sided p of two counts of successes."""
     return float(stats.fisher_exact([[a, of_a - a], [b, of_b - b]]).pvalue)

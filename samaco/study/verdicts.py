@@ -6,13 +6,13 @@ from samaco.study import published, statistics
 from samaco.study.experiments import SOLVED
 
 AGREES, CLOSE, DIFFERS, CALIBRATION = "agrees", "close", "differs", "calibration"
-_LEVEL, _FEWEST_SUCCESSES = 0.01, 5
+_LEVEL, FEWEST_SUCCESSES = 0.01, 5
 
 
 def judge_errors(
     mean: float, sd: float, runs: int, printed_mean: str, printed_sd: str, of: int = published.RUNS
 ) -> str:
-    """A cell of Table II, whose mean is ``of`` so many runs. A figure stands for all that rounds to it."""
+    """A cell of Table II, from ``of`` runs. A printed figure stands for all that rounds to it."""
     low, high = published.interval(printed_mean)
     if mean <= SOLVED and low <= SOLVED:
         return AGREES
@@ -27,7 +27,7 @@ def judge_fes(fes: float, successes: int, runs: int, printed: float, printed_suc
     """A cell of Table III."""
     if statistics.fisher(successes, runs, printed_successes, published.RUNS) < _LEVEL:
         return DIFFERS
-    if min(successes, printed_successes) < _FEWEST_SUCCESSES:
+    if min(successes, printed_successes) < FEWEST_SUCCESSES:
         return AGREES
     nearest = float(np.clip(fes, printed - 0.5, printed + 0.5))
     return AGREES if _within(1.15, fes, nearest) else CLOSE if _within(2, fes, nearest) else DIFFERS

@@ -1,190 +1,167 @@
-"""The claims about SamACO against other methods: Sections V-B and VI."""
+"""The claims about SamACO against other methods: Sections V-B and VI.
+
+A rival that we rebuilt cannot refute the paper. So each comparison has two views: our runs of the
+rival, and the rival's printed figures, both against our SamACO.
+"""
+
+import functools
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
-from samaco.runs.library import pick
+from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.solvers import LABELS
-from samaco.study import comparison, published, statistics
-from samaco.study.claims import Claim, Part
-from samaco.study.experiments import SOLVED
-from samaco.study.statistics import Estimate
+from samaco.study import contrasts, published, statistics
+from samaco.study.claims import (
+    COUNT,
+    ERROR,
+    MARGIN,
+    POINTS,
+    SHARE,
+    Claim,
+    Effect,
+    Elsewhere,
+    single,
+)
+from samaco.study.statistics import bootstrap
 
-_ANT_RIVALS, _OTHER_RIVALS = ("caco", "coac", "acor"), ("clpso", "fep")
+OURS, PRINTED = "With our rivals", "With the printed figures"
 FIG8_FUNCTIONS = ("f5", "f10", "f14", "f15")
+_ANTS, _OTHERS = ("caco", "coac", "acor"), ("clpso", "fep")
+_RIVALS, _FUNCTIONS = (*_ANTS, *_OTHERS, "cmaes"), tuple(FUNCTIONS)
 
 
-def _each(estimates: dict[str, Estimate], spec: str, prefix: str = "") -> str:
-    return "; ".join(f"{LABELS.get(k, k)}: {prefix}{e:{spec}}" for k, e in estimates.items())
+class _View:
+    """The runs of Tables II and III, and what they say of SamACO against each rival."""
 
+    def __init__(self, runs: pd.DataFrame) -> None:
+        self.groups = dict(iter(runs.groupby(["algorithm", "function"])))
+        self.budget = runs["max_evals"].iloc[0]
+        self.score = functools.cache(self._score)
 
-def _score(runs: pd.DataFrame, rival: str) -> Estimate:
-    pairs = [comparison.tested_samples(runs, f, rival) for f in runs["function"].unique()]
-    ours, theirs = np.swapaxes(pairs, 0, 1)
-    return statistics.bootstrap(lambda a, b: statistics.t_mark(a, b).sum(axis=-1), ours, theirs)
+    def take(self, algorithm: str, column: str, functions: Iterable[str]) -> np.ndarray:
+        return np.array([self.groups[algorithm, f][column] for f in functions])
 
+    def table3(self, algorithm: str, levels: Iterable[str] = published.LEVELS) -> np.ndarray:
+        functions = published.table3_functions()
+        return np.vstack([self.take(algorithm, f"fes_to_{e}", functions) for e in levels])
 
-def _table3_fes(runs: pd.DataFrame, algorithm: str) -> np.ndarray:
-    cells = [(f, epsilon) for f in published.table3_functions() for epsilon in published.LEVELS]
-    return np.array([pick(runs, f"fes_to_{e}", algorithm=algorithm, function=f) for f, e in cells])
+    def tested(self, rival: str, functions: tuple[str, ...]) -> np.ndarray:
+        """Both sides' errors, or their FEs to 0 where all of those are 0, as in Table II."""
+        errors, fes = (
+            np.array([self.take(a, column, functions) for a in ("samaco", rival)])
+            for column in ("error", "fes_to_0")
+        )
+        return np.where(errors.any(axis=(0, 2))[:, None], errors, fes)
 
+    def _score(self, rival: str) -> Effect:
+        total = bootstrap(
+            lambda a, b: statistics.t_mark(a, b).sum(axis=-1), *self.tested(rival, _FUNCTIONS)
+        )
+        return Effect(LABELS[rival], total, rival != "cmaes", 0, COUNT)
 
-def _outscores(runs: pd.DataFrame, rivals: tuple[str, ...]) -> Part:
-    scores = {rival: _score(runs, rival) for rival in rivals}
-    holds = all(score.value > 0 for score in scores.values())
-    test = "Its total score in Table II is above 0 against each"
-    return Part("SamACO outscores them", test, _each(scores, ".0f"), holds)
+    def score_on(self, label: str, functions: tuple[str, ...]) -> Effect:
+        def total(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+            return statistics.t_mark(ours, theirs).sum(axis=(-2, -1))
 
+        pairs = np.swapaxes([self.tested(rival, functions) for rival in _RIVALS], 0, 1)
+        return Effect(label, bootstrap(total, *pairs), True, 0, COUNT)
 
-def _needs_fewer(runs: pd.DataFrame, rivals: tuple[str, ...]) -> Part:
-    def geometric_mean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        means = [np.nansum(s, axis=-1) / np.isfinite(s).sum(axis=-1) for s in (a, b)]
-        return np.exp(np.log(means[0] / means[1]).mean(axis=-1))
+    def successes(self, rival: str, levels: Iterable[str] = published.LEVELS) -> Effect:
+        """Each run's share of successes, as the two levels of a function are not independent."""
+        a, b = (
+            np.mean([np.isfinite(self.table3(name, [e])) for e in levels], axis=0)
+            for name in ("samaco", rival)
+        )
+        return Effect(LABELS[rival], statistics.stratified(a, b), True, 0, POINTS)
 
-    ratios, ours = {}, _table3_fes(runs, "samaco")
-    for rival in rivals:
-        theirs = _table3_fes(runs, rival)
+    def fes(self, rival: str, more: bool = False) -> Effect:
+        def geometric_mean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+            means = [np.nansum(s, axis=-1) / np.isfinite(s).sum(axis=-1) for s in (a, b)]
+            return np.exp(np.log(means[0] / means[1]).mean(axis=-1))
+
+        ours, theirs = self.table3("samaco"), self.table3(rival)
         both = np.minimum(np.isfinite(ours).sum(axis=1), np.isfinite(theirs).sum(axis=1)) >= 5
-        ratios[rival] = statistics.bootstrap(geometric_mean, ours[both], theirs[both])
-    return Part(
-        "It needs fewer FEs",
-        "Its FEs over theirs are below 1: the geometric mean over the cells of Table III in "
-        "which both have 5 successes",
-        _each(ratios, ".2f", "× "),
-        all(ratio.high < 1 for ratio in ratios.values()),
+        return Effect(LABELS[rival], bootstrap(geometric_mean, ours[both], theirs[both]), more)
+
+    def fails_f2(self, rival: str) -> Effect:
+        [fes] = self.take(rival, "fes_to_1e-6", ["f2"])
+        failures = statistics.share(np.isnan(fes).sum(), fes.size)
+        return Effect(f"{LABELS[rival]} fails", failures, True, 0, SHARE)
+
+    def cmaes_behind(self, function: str) -> Effect:
+        theirs, ours = (self.take(a, "error", [function]) for a in ("cmaes", "samaco"))
+        return Effect(function, statistics.stratified(theirs, ours), True, 0, ERROR)
+
+    def cmaes_solves(self) -> Effect:
+        solved = statistics.stratified(np.isfinite(self.table3("cmaes", ["1e-6"])))
+        return Effect("its runs that reach 1e-6", solved, True, 0.5, SHARE)
+
+    def ahead(self, function: str) -> Effect:
+        """How many rivals are behind SamACO: at error 1 or, on f14, at the end."""
+
+        def count(sample: np.ndarray) -> np.ndarray:
+            costs = (
+                sample.mean(axis=-1) if function == "f14" else statistics.ert(sample, self.budget)
+            )
+            return (costs[..., 1:] > costs[..., :1]).sum(axis=-1)
+
+        column = "error" if function == "f14" else "fes_to_1"
+        sample = np.vstack([self.take(a, column, [function]) for a in ("samaco", *_RIVALS)])
+        return Effect(function, bootstrap(count, sample), True, len(_RIVALS) / 2, "{:.0f}")
+
+
+def compared(sources: dict[str, pd.DataFrame], samaco_on_f2: pd.DataFrame) -> dict[str, Claim]:
+    """Sections V-B-1, V-B-2 and VI. SamACO's "always" on f2 needs more runs than Table III has."""
+    views = {name: _View(runs) for name, runs in sources.items()}
+
+    def both(effects: Callable[[_View], list[Effect]]) -> Claim:
+        return Claim({name: effects(view) for name, view in views.items()})
+
+    def each(effect: str, items: Iterable[str]) -> Claim:
+        return both(lambda view: [getattr(view, effect)(item) for item in items])
+
+    failures = statistics.share(samaco_on_f2["fes_to_1e-6"].isna().sum(), len(samaco_on_f2))
+    always = Effect("SamACO fails", failures, False, MARGIN, SHARE)
+    kinds = {"unimodal": _FUNCTIONS[:9], "multimodal": _FUNCTIONS[9:]}
+    return {
+        "outscores-ants": each("score", _ANTS),
+        "succeeds-more": each("successes", _ANTS),
+        "fewer-than-ants": each("fes", _ANTS),
+        "alone-solves-f2": both(lambda view: [always, *map(view.fails_f2, _ANTS)]),
+        "outscores-clpso": each("score", ["clpso"]),
+        "fewer-than-clpso": each("fes", ["clpso"]),
+        "more-functions": each("successes", ["clpso"]),
+        "fewer-than-fep": each("fes", ["fep"]),
+        "second-to-cmaes": each("score", _RIVALS),
+        "cmaes-poor": each("cmaes_behind", ("f10", "f11", "f15", "f16")),
+        "cmaes-fast": both(lambda view: [view.cmaes_solves(), view.fes("cmaes", more=True)]),
+        "fast-accuracy": each("ahead", FIG8_FUNCTIONS),
+        "both-kinds": both(lambda view: [view.score_on(*kind) for kind in kinds.items()]),
+    }
+
+
+def of_cost(table4: pd.DataFrame) -> dict[str, Claim]:
+    """Section V-B-3. Times of other code on other hardware are shown, and not scored."""
+    ours, paper = table4["complexity"], published.table4()["complexity"]
+
+    def beside(*methods: str) -> Claim:
+        figures = "; ".join(f"{LABELS[a]} {ours[a]:.1f} (the paper: {paper[a]})" for a in methods)
+        return Claim({}, f"The paper timed other code on other hardware. Our figures: {figures}.")
+
+    methods = {"acor-cost": ["acor"], "fep-cmaes-cost": ["fep", "cmaes"], "complexity": ["samaco"]}
+    return {name: beside(*listed) for name, listed in methods.items()}
+
+
+def of_integers(runs: pd.DataFrame) -> Claim:
+    """Section VI, for which the paper has no experiment."""
+    ours, floor = (contrasts.targets(runs[runs["algorithm"] == a]) for a in ("samaco", "random"))
+    lead = Effect("its lead", statistics.stratified(ours, floor), True, 0, POINTS)
+    return single(
+        lead, remark="That shows only that it beats random search, with our integer rule."
     )
 
 
-def against_ants(runs: pd.DataFrame) -> Claim:
-    """Section V-B-1, from the runs of Tables II and III."""
-    four = ("samaco", *_ANT_RIVALS)
-    success = {
-        a: statistics.bootstrap(lambda s: np.isfinite(s).mean(axis=(-2, -1)), _table3_fes(runs, a))
-        for a in four
-    }
-    solved = {a: np.isfinite(pick(runs, "fes_to_1e-6", algorithm=a, function="f2")) for a in four}
-    parts = [
-        _outscores(runs, _ANT_RIVALS),
-        Part(
-            "It succeeds more often",
-            "Its share of successes over all of Table III is the highest",
-            _each(success, ".0%"),
-            all(success["samaco"].low > success[rival].high for rival in _ANT_RIVALS),
-        ),
-        _needs_fewer(runs, _ANT_RIVALS),
-        Part(
-            "Of the four, it alone always solves f2",
-            "It alone reaches 1e-6 in every run",
-            _each({a: statistics.share(s.sum(), s.size) for a, s in solved.items()}, ".0%"),
-            [a for a in four if solved[a].all()] == ["samaco"],
-        ),
-    ]
-    return Claim("V-B-1", "Against CACO*, COAC* and ACO_R", parts)
-
-
-def against_others(runs: pd.DataFrame) -> Claim:
-    """Section V-B-2, from the runs of Tables II and III."""
-    functions = runs["function"].unique()
-    solves = {
-        a: statistics.bootstrap(
-            lambda s: np.isfinite(s).mean(axis=-1).sum(axis=-1),
-            np.array([pick(runs, "fes_to_1", algorithm=a, function=f) for f in functions]),
-        )
-        for a in ("samaco", "clpso")
-    }
-    scores = {rival: _score(runs, rival) for rival in (*_ANT_RIVALS, *_OTHER_RIVALS, "cmaes")}
-    ahead = [rival for rival, score in scores.items() if score.value < 0]
-    samples = {f: comparison.tested_samples(runs, f, "cmaes") for f in ("f10", "f11", "f15", "f16")}
-    early = {f: _early_error(runs, f) for f in FIG8_FUNCTIONS}
-    hopeless = [f for f in FIG8_FUNCTIONS if pick(runs, "error", function=f).min() >= 1]
-    parts = [
-        _outscores(runs, _OTHER_RIVALS),
-        _needs_fewer(runs, _OTHER_RIVALS),
-        Part(
-            "It solves more functions than CLPSO",
-            "Its success rates at error 1, summed over the 16 functions, are higher",
-            _each(solves, ".1f"),
-            solves["samaco"].low > solves["clpso"].high,
-        ),
-        Part(
-            "It is second to CMA-ES",
-            "CMA-ES alone has a total score below 0",
-            f"CMA-ES {scores['cmaes']:.0f}; below 0: "
-            + (", ".join(LABELS[a] for a in ahead) or "none"),
-            ahead == ["cmaes"],
-        ),
-        Part(
-            "CMA-ES is poor on f10, f11, f15 and f16",
-            "Its mean error is significantly above SamACO's on each",
-            _each({f: statistics.mean(theirs) for f, (_, theirs) in samples.items()}, ".4g"),
-            all(statistics.t_mark(*pair) == 1 for pair in samples.values()),
-        ),
-        Part(
-            "In Fig. 8 SamACO reaches high accuracy early",
-            "After a third of the budget its mean error is below 1 on all four functions",
-            _each(early, ".2g") + "".join(f"; no method ever gets there on {f}" for f in hopeless),
-            all(error.high < 1 for error in early.values()),
-        ),
-    ]
-    return Claim("V-B-2", "Against CLPSO, FEP and CMA-ES", parts)
-
-
-def _early_error(runs: pd.DataFrame, function: str) -> Estimate:
-    third = np.searchsorted(runs["checkpoints"].iloc[0], runs["max_evals"].iloc[0] // 3)
-    return statistics.mean(pick(runs, "trace", algorithm="samaco", function=function)[:, third])
-
-
-def cost(table4: pd.DataFrame) -> Claim:
-    """Section V-B-3. The intervals are the range of the five timed runs."""
-    c = {a: Estimate(*row) for a, row in table4[["complexity", "least", "most"]].iterrows()}
-    dearest = max((a for a in c if a != "acor"), key=lambda a: c[a].value)
-    cheap = max(("samaco", "caco", "coac", "clpso"), key=lambda a: c[a].value)
-    parts = [
-        Part(
-            "ACO_R costs by far the most",
-            "Its complexity is at least twice any other's",
-            _each({a: c[a] for a in ("acor", dearest)}, ".0f"),
-            c["acor"].value >= 2 * c[dearest].value,
-        ),
-        Part(
-            "FEP and CMA-ES are costly",
-            "Both cost more than SamACO, CACO*, COAC* and CLPSO",
-            _each({a: c[a] for a in ("fep", "cmaes", cheap)}, ".1f"),
-            min(c["fep"].value, c["cmaes"].value) > c[cheap].value,
-        ),
-        Part(
-            "SamACO's complexity is below 3",
-            "As stated",
-            f"{c['samaco']:.1f}",
-            c["samaco"].high < 3,
-        ),
-    ]
-    return Claim("V-B-3", "Computing cost", parts)
-
-
-def integers(discrete: pd.DataFrame, mixed: pd.DataFrame) -> Claim:
-    """Section VI, against random search."""
-
-    def beats_random(statement: str, runs: pd.DataFrame, where: str) -> Part:
-        shares = {a: targets_reached(runs, a) for a in ("samaco", "random")}
-        test = f"{where}, it reaches more of the targets from 100 to 1e-8 than random search"
-        return Part(
-            statement, test, _each(shares, ".0%"), shares["samaco"].low > shares["random"].high
-        )
-
-    whole = beats_random(
-        "It applies to discrete problems", discrete, "On f1-f3 and f11 in integers"
-    )
-    best = discrete[discrete["algorithm"] == "samaco"].groupby("function")["error"].min()
-    stalls = "".join(f"; SamACO never solves {f}" for f in best.index[best > SOLVED])
-    parts = [
-        whole._replace(evidence=whole.evidence + stalls),
-        beats_random("It applies to mixed problems", mixed, "On bbob-mixint"),
-    ]
-    return Claim("VI", "Discrete and mixed problems", parts)
-
-
-def targets_reached(runs: pd.DataFrame, algorithm: str) -> Estimate:
-    """The share of all (function, run, level) that an algorithm reaches within the budget."""
-    hits = [pick(runs, "hits", algorithm=algorithm, function=f) for f in runs["function"].unique()]
-    return statistics.bootstrap(lambda s: s.mean(axis=(-2, -1)), np.isfinite(hits).mean(axis=-1))
+def cost(_: pd.DataFrame) -> Elsewhere:
+    return Elsewhere("cannot be tested here")

@@ -1,159 +1,161 @@
-"""The claims about SamACO's parameters: Section IV-B and Table I."""
+"""The claims about SamACO's parameters: Section IV-B and Table I.
+
+Every cost is the expected running time to error 1.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from samaco.algorithms.samaco import Settings
 from samaco.runs.library import pick
 from samaco.study import statistics
-from samaco.study.claims import Claim, Part
-from samaco.study.experiments import ANTS, EXPLOITATIONS, TABLE1_SWEEPS
-from samaco.study.statistics import Estimate
+from samaco.study.claims import MARGIN, POINTS, SHARE, Claim, Effect, Elsewhere, single
+from samaco.study.experiments import ANTS, DECIDING, EXPLOITATIONS, FIG7
 
-_BADLY = 1.25  # "performs badly" is read as needing a quarter more FEs than the default
-
-
-def _fes(runs: pd.DataFrame, **where: float) -> np.ndarray:
-    return pick(runs, "fes_to_1", **where)
+_SYMBOLS = {name: field.metadata["symbol"] for name, field in Settings.__dataclass_fields__.items()}
+_RATES = FIG7["reduction"][1:-1]
 
 
-def _ratio(runs: pd.DataFrame, name: str, value: float, reference: float | None = None) -> Estimate:
-    """The ERT at a value of an option, over that at another value or at the default."""
-    other = getattr(Settings(), name) if reference is None else reference
-    samples = _fes(runs, **{name: value}), _fes(runs, **{name: other})
-    return statistics.ert_ratio(*samples, runs["max_evals"].iloc[0])
+class _Sweeps:
+    """The runs of `experiments.deciding`, by function and setting."""
+
+    def __init__(self, runs: pd.DataFrame) -> None:
+        self.budget = runs["max_evals"].min()
+        settings = runs["options"].map(lambda options: next(iter(options.items()), ()))
+        groups = runs["fes_to_1"].groupby([runs["function"], settings], sort=False)
+        self.groups = {key: fes.to_numpy() for key, fes in groups}
+
+    def fes(self, function: str, name: str, value: float | None = None) -> np.ndarray:
+        is_default = value in (None, getattr(Settings(), name))
+        return self.groups[function, () if is_default else (name, value)]
+
+    def cost(
+        self, function: str, name: str, value: float, over: float | None = None, more: bool = True
+    ) -> Effect:
+        """A setting's cost over another's, or over the default's."""
+        over = getattr(Settings(), name) if over is None else over
+        samples = self.fes(function, name, value), self.fes(function, name, over)
+        label = f"{_SYMBOLS[name]} = {value:g} over {over:g}"
+        return Effect(label, statistics.ert_ratio(*samples, self.budget), more)
+
+    def successes(self, name: str, value: float, over: float, more: bool, bar: float = 0) -> Effect:
+        """A setting's share of successes on f15, less another's."""
+        a, b = (np.isfinite(self.fes("f15", name, v)) for v in (value, over))
+        label = f"successes at {_SYMBOLS[name]} = {value:g} less those at {over:g}"
+        return Effect(label, statistics.share_difference(a, b), more, bar, POINTS)
+
+    def on_both(self, name: str, *values: float) -> Claim:
+        return Claim({f"On {f}": [self.cost(f, name, v) for v in values] for f in DECIDING})
 
 
-def _trend(runs: pd.DataFrame, name: str) -> Estimate:
-    """Spearman's correlation of an option with the FEs, failures last, by Fisher's interval."""
-    rho = stats.spearmanr(runs[name], runs["fes_to_1"].fillna(np.inf)).statistic
-    z, half = np.arctanh(rho * (1 - 1e-12)), 1.96 * np.sqrt(1.06 / (len(runs) - 3))
-    return Estimate(rho, np.tanh(z - half), np.tanh(z + half))
+def _never(label: str, fes: np.ndarray) -> Effect:
+    share = statistics.share(np.isfinite(fes).sum(), fes.size)
+    return Effect(f"successes in {fes.size} runs at {label}", share, False, MARGIN, SHARE)
 
 
-def _all_fail(statement: str, runs: pd.DataFrame) -> Part:
-    successes = int(runs["fes_to_1"].count())
-    evidence = f"{successes} of {len(runs)} runs do: {statistics.share(successes, len(runs)):.1%}"
-    return Part(statement, "No run reaches error 1", evidence, successes == 0)
+def of_fig6(runs: pd.DataFrame) -> dict[str, Claim]:
+    """Section IV-B-1. In a mean over a cell of the grid, a failure counts as the budget."""
+    fes = np.array(
+        [[pick(runs, "fes_to_1", ants=m, exploitations=g) for g in EXPLOITATIONS] for m in ANTS]
+    )
+    spent, gs = np.nan_to_num(fes, nan=runs["max_evals"].iloc[0]), np.array(EXPLOITATIONS)
 
+    def spans(sample: np.ndarray) -> np.ndarray:
+        logs = np.log(sample.mean(axis=-1))
+        return np.exp(np.ptp(logs, axis=-2).mean(axis=-1) - np.ptp(logs, axis=-1).mean(axis=-1))
 
-def ants_and_exploitations(runs: pd.DataFrame) -> Claim:
-    """Section IV-B-1, from the runs of Fig. 6."""
-    shown, budget = EXPLOITATIONS[2:], runs["max_evals"].iloc[0]
-    fes = np.array([[_fes(runs, ants=m, exploitations=g) for g in shown] for m in ANTS])
+    def doubling(sample: np.ndarray) -> np.ndarray:
+        return statistics.growth(np.log2(ANTS), np.log(sample.mean(axis=-1)).mean(axis=-1))
 
-    def range_along(axis: int, least: int = 2) -> Estimate:
-        def statistic(sample: np.ndarray) -> np.ndarray:
-            logs = np.log(np.nan_to_num(sample, nan=budget).mean(axis=-1))
-            return np.exp(np.ptp(logs, axis=axis).mean(axis=-1))
+    def view(label: str, statistic: Callable[..., np.ndarray], part: np.ndarray) -> list[Effect]:
+        return [Effect(label, statistics.bootstrap(statistic, spent[:, part]), True)]
 
-        return statistics.bootstrap(statistic, fes[:, shown.index(least) :])
-
-    by_m, by_g = range_along(-2), range_along(-1)
-    trends = {g: _trend(runs[runs["exploitations"] == g], "ants") for g in shown}
-    rising = sum(trend.low > 0 for trend in trends.values())
-    weakest = min(trends, key=lambda g: trends[g].value)
-    parts = [
-        Part(
-            "m matters more than G",
-            "For G ≥ 2, mean FEs span a wider factor along m than along G (a failure counts as "
-            "the budget; geometric mean over the other parameter)",
-            f"× {by_m:.2f} along m, × {by_g:.2f} along G; for G ≥ 8 alone, "
-            f"× {range_along(-2, 8):.2f} and × {range_along(-1, 8):.2f}",
-            by_m.low > by_g.high,
+    parts = {"For G of 2 to 4": (gs >= 2) & (gs < 8), "For G ≥ 8": gs >= 8}
+    return {
+        "m-over-g": Claim(
+            {f"For G ≥ {g}": view("m's span over G's", spans, gs >= g) for g in (2, 8)}
         ),
-        Part(
-            "At a fixed G, a larger m needs more FEs",
-            "Spearman's correlation of m and FEs is above 0 at each G ≥ 2",
-            f"at {rising} of {len(shown)} values; weakest at G = {weakest}: {trends[weakest]:.2f}",
-            rising == len(shown),
+        "larger-m": Claim({k: view("each doubling of m", doubling, v) for k, v in parts.items()}),
+        "no-exploitation": single(_never("G ≤ 1", fes[:, gs <= 1])),
+    }
+
+
+def of_fig7(many: pd.DataFrame, curves: pd.DataFrame) -> dict[str, Claim]:
+    """Sections IV-B-2 and IV-B-3, all on f6. ``curves`` are the runs of Fig. 7 itself."""
+    s = _Sweeps(many)
+    by_rate = np.array([s.fes("f6", "reduction", rate) for rate in _RATES])
+    trend = statistics.bootstrap(
+        lambda fes: statistics.growth(
+            np.arange(len(_RATES)), np.log(statistics.ert(fes, s.budget))
         ),
-        _all_fail("G = 0 and 1 fail for every m", runs[runs["exploitations"] <= 1]),
-    ]
-    return Claim("IV-B-1", "Ants and exploitation", parts)
+        by_rate,
+    )
+    others = [s.cost("f6", "reduction", 0.7, v, more=False) for v in _RATES if v != 0.7]
+    best = [effect._replace(bar=1 + MARGIN) for effect in others]
 
-
-def radius(runs: pd.DataFrame) -> Claim:
-    """Section IV-B-2, from the runs of Fig. 7."""
-    inside = runs[runs["reduction"].between(0, 1, inclusive="neither")]
-    trend = _trend(inside, "reduction")
-    ratios = {v: _ratio(runs, "reduction", v) for v in inside["reduction"].unique() if v != 0.7}
-    best = min(ratios, key=lambda v: ratios[v].value)
-    parts = [
-        Part(
-            "FEs fall as v_r rises",
-            "Spearman's correlation of v_r and FEs is below 0, from 0.1 to 0.9",
-            f"{trend:.2f}",
-            trend.high < 0,
-        ),
-        Part(
-            "FEs are least at v_r = 0.7",
-            "No other value has a significantly lower ERT",
-            f"the best other value, {best:g}, needs × {ratios[best]:.2f}",
-            all(ratio.high >= 1 for ratio in ratios.values()),
-        ),
-        _all_fail("v_r = 0 and 1 fail", runs[runs["reduction"].isin([0, 1])]),
-    ]
-    return Claim("IV-B-2", "The radius", parts)
-
-
-def pheromone(runs: pd.DataFrame) -> Claim:
-    """Section IV-B-3, from the runs of Fig. 7."""
-    a, b = (_ratio(runs, "greed", q0, reference=0.0) for q0 in (0.1, 0.2))
-    large = _ratio(runs, "greed", 0.9)
-    parts = [
-        Part(
-            "q0 = 0.1 and 0.2 beat 0",
-            "Both have a significantly lower ERT",
-            f"× {a:.2f} and × {b:.2f}",
-            max(a.high, b.high) < 1,
-        ),
-        Part(
-            "A large q0 is worse",
-            "0.9 has a significantly higher ERT than 0.1",
-            f"× {large:.2f}",
-            large.low > 1,
-        ),
-    ]
-    for symbol, name in (("ρ", "evaporation"), ("α", "reinforcement")):
-        ratio = _ratio(runs, name, 0.0)
-        test = f"Its ERT is significantly above the default's, and at least × {_BADLY}"
-        holds = ratio.low > 1 and ratio.value >= _BADLY
-        parts.append(Part(f"{symbol} = 0 performs badly", test, f"× {ratio:.2f}", holds))
-    return Claim("IV-B-3", "The pheromone's parameters", parts)
-
-
-def advice(runs: pd.DataFrame) -> Claim:
-    """Table I's advice, from the sweeps on a multimodal function."""
-
-    def less_reliable(statement: str, name: str, symbol: str, value: float) -> Part:
-        samples = [_fes(runs, **{name: v}) for v in (value, getattr(Settings(), name))]
-        a, b = ((int(np.isfinite(sample).sum()), sample.size) for sample in samples)
-        return Part(
-            statement,
-            f"{symbol} = {value} reaches error 1 less often than the default, by Fisher's test",
-            f"{statistics.share(*a):.0%} against {statistics.share(*b):.0%}",
-            a[0] < b[0] and statistics.fisher(*a, *b) < statistics.LEVEL,
+    def correlation(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        x, y = (
+            e - e.mean(axis=-1, keepdims=True)
+            for e in (statistics.ert(v, s.budget) for v in (a, b))
         )
+        return (x * y).sum(axis=-1) / np.sqrt((x * x).sum(axis=-1) * (y * y).sum(axis=-1))
 
-    def enough(name: str, symbol: str) -> Part:
-        ratios = {value: _ratio(runs, name, value) for value in TABLE1_SWEEPS[name] if value > 1}
-        best = min(ratios, key=lambda value: ratios[value].value)
-        return Part(
-            f"{symbol} = 1 is enough",
-            "No larger value has a significantly lower ERT",
-            f"the best, {symbol} = {best}, needs × {ratios[best]:.2f}",
-            all(ratio.high >= 1 for ratio in ratios.values()),
-        )
-
-    few, alone = less_reliable("Few ants lower reliability", "ants", "m", 2), _fes(runs, ants=1)
-    single = statistics.share(int(np.isfinite(alone).sum()), alone.size)
-    also = f"; it needs × {_ratio(runs, 'ants', 2):.1f} the FEs, and m = 1 gives {single:.0%}"
-    parts = [
-        few._replace(evidence=few.evidence + also),
-        less_reliable("A large G converges too early", "exploitations", "G", 160),
-        enough("discards", "Θ"),
-        enough("elites", "Ψ"),
+    two = [
+        np.array([pick(curves, "fes_to_1", **{n: v}) for v in FIG7[n]])
+        for n in ("evaporation", "reinforcement")
     ]
-    return Claim("Table I", "Advice on the settings", parts)
+    alike = Effect("correlation", statistics.bootstrap(correlation, *two), True, 0, "{:.2f}")
+    no_range = "The paper gives no range of values or of problems over which to compare them."
+    return {
+        "falling-radius": single(Effect("each 0.1 of v_r", trend, False)),
+        "best-radius": single(*best),
+        "radius-ends": single(*(_never(f"v_r = {v}", s.fes("f6", "reduction", v)) for v in (0, 1))),
+        "small-greed": single(*(s.cost("f6", "greed", v, 0.0, more=False) for v in (0.1, 0.2))),
+        "large-greed": single(s.cost("f6", "greed", 0.9)),
+        "similar-curves": single(alike),
+        "no-evaporation": single(s.cost("f6", "evaporation", 0.0)),
+        "no-reinforcement": single(s.cost("f6", "reinforcement", 0.0)),
+        "fixed-defaults": Claim({}, no_range),
+    }
+
+
+def of_table1(many: pd.DataFrame) -> dict[str, Claim]:
+    """Table I names no function. Advice on speed must hold on f6 and f15 alike to be decided."""
+    s = _Sweeps(many)
+
+    def low_over_high(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        logs = [np.log(statistics.ert(fes, s.budget)).mean(axis=-1) for fes in (low, high)]
+        return np.exp(logs[0] - logs[1])
+
+    halves = [
+        np.array([s.fes("f6", "reduction", v) for v in part]) for part in (_RATES[:4], _RATES[5:])
+    ]
+    rates = Effect("v_r below 0.5 over above", statistics.bootstrap(low_over_high, *halves), True)
+    two, slow = s.successes("ants", 2, 20, False), s.cost("f15", "exploitations", 160)
+
+    def enough(name: str) -> Claim:
+        effect = s.successes(name, 1, 4, more=True, bar=-MARGIN)
+        return single(effect, remark=f"In FEs, {s.cost('f15', name, 4)}.")
+
+    return {
+        "many-ants": s.on_both("ants", 40),
+        "few-ants": single(s.successes("ants", 1, 20, False), remark=f"With two ants, {two}."),
+        "enough-g": single(s.cost("f6", "exploitations", 2)),
+        "large-g": single(s.successes("exploitations", 160, 20, False), remark=f"In FEs, {slow}."),
+        "large-rate": single(rates),
+        "low-greed": s.on_both("greed", 0.9),
+        "enough-evaporation": s.on_both("evaporation", 0.1),
+        "moderate-reinforcement": s.on_both("reinforcement", 0.1, 0.9),
+        "small-theta": enough("discards"),
+        "small-psi": enough("elites"),
+        "distinct-limits": s.on_both("min_pheromone", 1.0),
+    }
+
+
+def ants_and_exploitations(_: pd.DataFrame) -> Elsewhere:
+    return Elsewhere()
+
+
+radius = pheromone = ants_and_exploitations

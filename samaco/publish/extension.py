@@ -1,0 +1,46 @@
+"""The Sphinx extension that `_config.yml` names, so that one configuration serves every build.
+
+It fills in the version and the buttons. Under a plain ``jupyter-book build .`` it also stages the
+sources, as ``samaco book`` does beforehand, and points Sphinx at them.
+"""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+import samaco
+from samaco.publish import output
+
+
+def setup(app: Any) -> dict[str, Any]:
+    """Act before the table of contents and the static files are looked for."""
+    app.connect("config-inited", _stage, priority=100)
+    app.connect("config-inited", configure, priority=100)
+    return {"parallel_read_safe": True}
+
+
+def configure(_: Any, config: Any) -> None:
+    """Add the version, and buttons if the environment names a repository."""
+    config.release, theme = samaco.__version__, config.html_theme_options
+    theme["extra_footer"] = f"samaco {samaco.__version__}. {theme['extra_footer']}"
+    if address := os.environ.get("SAMACO_REPOSITORY_URL"):
+        theme.update(repository_url=address, repository_branch="main", path_to_docs="notebooks")
+        theme["use_repository_button"] = True
+        theme["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
+
+
+def _stage(app: Any, _: Any) -> None:
+    if not (Path(app.srcdir) / "notebooks").is_dir():
+        return
+    from samaco.publish import stage  # slow to import, and of no use to a staged build
+    from samaco.runs import library, locations
+
+    written = Path(app.outdir)
+    work, others = written.parent / ".samaco-staged", output.listing(written.parent)
+    shutil.rmtree(work, ignore_errors=True)
+    runs = library.open_library(locations.working_store(), None, None, shipped=True)
+    stage.prepare(work / "source", work / "executed", "paper", runs)
+    stage.write_pages(work / "executed", work / "source", for_print=written.name == "latex")
+    app.srcdir = app.confdir = type(app.srcdir)(work / "source")
+    app.connect("build-finished", lambda *_: output.adopt(written, others), priority=999)

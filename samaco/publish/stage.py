@@ -1,0 +1,119 @@
+"""Lay the book's sources out in one flat folder, with every notebook executed and made a page."""
+
+import argparse
+import base64
+import json
+import re
+import shutil
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+from typing import Any
+
+import joblib
+import nbformat
+from tqdm import tqdm
+
+from samaco import commands
+from samaco.publish import execute
+from samaco.report.show import FILES_URL, FILES_VARIABLE, SHIPPED_VARIABLE, TIMES_FILE
+from samaco.runs.library import Library
+from samaco.runs.locations import SOURCES
+from samaco.study import plan
+
+_LAST, _MOST_KERNELS = "data", 4  # The last notebook reports the others' times.
+
+
+def prepare(source: Path, executed: Path, profile: str, library: Library) -> None:
+    """Compute what is missing, copy the pages to ``source``, and execute the notebooks."""
+    library.ensure(plan.everything(profile))
+    plan.take_timings(library, profile)  # now, while nothing else runs
+    _copy((SOURCES / "book").rglob("*"), SOURCES / "book", source)
+    _copy([SOURCES / "_toc.yml", SOURCES / "_config.yml"], SOURCES, source)
+    _copy((SOURCES / "notebooks").glob("*.ipynb"), SOURCES, source / "_static")
+    (source / "commands.txt").write_text(_command_reference(), encoding="utf-8")
+    for folder in (source / FILES_URL, executed):
+        folder.mkdir()
+    _execute_all(source / FILES_URL, executed, profile, library)
+
+
+def _copy(files: Iterable[Path], root: Path, destination: Path) -> None:
+    """Copy contents only: an installed package's files may be read-only."""
+    for path in files:
+        if path.is_file() and ".ipynb_checkpoints" not in path.parts:
+            target = destination / path.relative_to(root)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, target)
+
+
+def _command_reference() -> str:
+    sections = []
+    for parser in list(commands.parsers().values())[1:]:
+        parser.formatter_class = lambda prog: argparse.HelpFormatter(prog, width=80)
+        text = re.sub(r"\x1b\[[\d;]*m", "", parser.format_help())
+        sections.append(f"### {parser.prog}\n\n```text\n{text}```\n")
+    return "\n".join(sections)
+
+
+def _execute_all(files: Path, executed: Path, profile: str, library: Library) -> None:
+    variables = {FILES_VARIABLE: str(files), "SAMACO_STORE": str(library.store.folder)}
+    variables[SHIPPED_VARIABLE] = "yes" if library.shipped else "no"
+    chapters = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text("utf-8"))
+    names = [name for name in chapters if (SOURCES / "notebooks" / f"{name}.ipynb").exists()]
+    waiting, kernels, times = [name for name in names if name != _LAST], [], {}
+
+    def run(kernel: execute.Kernel, name: str) -> None:
+        path = SOURCES / "notebooks" / f"{name}.ipynb"
+        times[name] = kernel.execute(path, executed / path.name, plan.PROFILES[profile])
+        bar.update()
+
+    def serve() -> None:
+        with execute.kernel(variables) as kernel:
+            kernels.append(kernel)
+            for name in queue:
+                run(kernel, name)
+                if len(times) == len(names) - 1 and last and last.pop():
+                    (files / TIMES_FILE).write_text(json.dumps(times))
+                    run(kernel, _LAST)
+
+    queue, last = iter(waiting), [True]
+    count = min(library.workers or joblib.cpu_count(), _MOST_KERNELS)
+    with tqdm(total=len(names), unit="notebook") as bar, ThreadPoolExecutor(count) as pool:
+        try:
+            for lane in as_completed([pool.submit(serve) for _ in range(count)]):
+                lane.result()
+        except BaseException:
+            waiting.clear()
+            for kernel in kernels:
+                kernel.kill()
+            raise
+
+
+def write_pages(executed: Path, source: Path, for_print: bool) -> None:
+    """Drop papermill's paths, and fold the code. Cells without output share the next one's fold."""
+    for path in executed.glob("*.ipynb"):
+        notebook = nbformat.read(path, 4)
+        notebook.metadata = {
+            "kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"},
+            "language_info": notebook.metadata["language_info"],
+        }
+        cells: list[Any] = []
+        for cell in notebook.cells:
+            is_folded = cell.cell_type == "code" and "show-input" not in cell.metadata.tags
+            cell.metadata = {"tags": ["remove-input" if for_print else "hide-input"][:is_folded]}
+            for output in cell.get("outputs", ()):
+                _name_picture(output, source)
+            if is_folded and for_print:  # Links to files and folded tables are of no use on paper.
+                cell.outputs = [o for o in cell.outputs if list(o.get("data", ())) != ["text/html"]]
+            if is_folded and cells and cells[-1].metadata["tags"] and not cells[-1].outputs:
+                cell.source = f"{cells.pop().source.rstrip()}\n\n{cell.source}"
+            cells.append(cell)
+        notebook.cells = cells
+        nbformat.write(notebook, source / path.name)
+
+
+def _name_picture(output: Any, source: Path) -> None:
+    """Turn a picture into an image of the page's own, since MyST-NB drops an output's alt text."""
+    if about := output.get("metadata", {}).get("image/png"):
+        (source / about["name"]).write_bytes(base64.b64decode(output.data.pop("image/png")))
+        output.data["text/markdown"] = f"![{about['alt']}]({about['name']})"
