@@ -75,10 +75,16 @@ sphinx:
       extraclassoptions: oneside,openany
       passoptionstopackages: \PassOptionsToPackage{table}{xcolor}
       preamble: |
-        \usepackage{adjustbox,booktabs,makecell,xltabular}
-        \titleformat{\chapter}{\sffamily\bfseries\LARGE}{\thechapter}{1em}{}
-        \titlespacing*{\chapter}{0pt}{-20pt}{8pt}
+        \usepackage{adjustbox,booktabs,makecell,multicol,needspace,xltabular}
+        % Chapters run on, so that a short one leaves no page nearly empty.
+        \titleclass{\chapter}{straight}
+        \titleformat{\chapter}{\needspace{8\baselineskip}\sffamily\bfseries\LARGE}{\thechapter}{1em}{}
+        \titlespacing*{\chapter}{0pt}{28pt}{6pt}
+        \makeatletter\renewcommand*{\l@chapter}{\@dottedtocline{0}{0em}{1.8em}}\makeatother
         \widowpenalty=10000 \clubpenalty=10000
       fncychap: ""
-      tableofcontents: \renewcommand{\contentsname}{Contents}\setcounter{tocdepth}{0}\sphinxtableofcontents
+      maketitle: |
+        \thispagestyle{plain}\setcounter{tocdepth}{0}\makeatletter
+        {\sffamily{\Huge\bfseries\@title}\par\@author. Version \py@release.\par\medskip}\makeatother
+      tableofcontents: "" # The front page ends with them.
       printindex: ""

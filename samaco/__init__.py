@@ -5,6 +5,6 @@ from samaco.benchmarks import benchmark
 from samaco.optimize import minimize
 
 __all__ = ["benchmark", "minimize"]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 moved.install()

@@ -27,7 +27,7 @@ PINNED = {
     "acor": (1, (75, 0.1, 2, 0.85)),
     "clpso": (1, (40, 1.49445, 0.2, 7)),
     "fep": (1, (100, 10, 3.0, 1e-3)),
-    "cmaes": (1, (0.005, None, 10.0)),
+    "cmaes": (2, (0.005, None, 10.0)),
 }
 
 
@@ -218,6 +218,53 @@ def test_the_bound_penalty_by_hand():
     assert told == pytest.approx([1, 1 + 120 * 0.01 / 2**0.9 + 132 * 0.04 * 2**0.9])
 
 
+def test_a_generation_of_cmaes_by_the_formulas_of_2005():
+    """The constants below are worked out for n = 30, where c_c = 2/17 and d_σ = 1 + c_σ."""
+    es = cmaes.local_strategy(np.zeros(30), cmaes.Settings(step=1.0), np.random.default_rng(0))
+    before, points = es.sm.C.copy(), np.array(es.ask())
+    es.tell(list(points), list(range(14)))
+    weights = np.log(8) - np.log(np.arange(1, 8))
+    weights /= weights.sum()
+    mu_eff, c_cov, c_s = 4.5409, 0.0065736, 0.17423
+    assert 1 / (weights @ weights) == pytest.approx(mu_eff, rel=1e-4)
+    shift = weights @ points[:7]
+    assert es.mean == pytest.approx(shift)
+    path = np.sqrt(2 / 17 * (2 - 2 / 17) * mu_eff) * shift
+    learnt = (
+        np.outer(path, path) / mu_eff + (1 - 1 / mu_eff) * (weights * points[:7].T) @ points[:7]
+    )
+    assert es.sm.C - before == pytest.approx(c_cov * (learnt - before), abs=1e-6)
+    length = np.sqrt(c_s * (2 - c_s) * mu_eff) * np.linalg.norm(shift) / stats.chi(30).mean()
+    assert es.sigma == pytest.approx(np.exp(c_s / (1 + c_s) * (length - 1)), rel=1e-4)
+
+
+@pytest.mark.parametrize("capped", [True, False])
+def test_no_deviation_of_cmaes_passes_half_the_box(capped, monkeypatch):
+    seen, adapt = [], cmaes.adapt_penalty
+    monkeypatch.setattr(cmaes, "adapt_penalty", lambda *a: seen.append(a[4].max()) or adapt(*a))
+    objective = objective_of(lambda x: x.sum(), [(0, 1)] * 5, 200)
+    cmaes.run(objective, cmaes.Settings(step=1.0), np.random.default_rng(0), capped=capped)
+    assert (max(seen[1:]) <= 0.25 + 1e-12) == capped
+
+
+def test_cmaes_injects_no_point_in_many_dimensions():
+    es = cmaes.local_strategy(np.zeros(300), cmaes.Settings(), np.random.default_rng(0))
+    cmaes.skip_bookkeeping(es)
+    for _ in range(4):
+        points = np.array(es.ask_geno())
+        es.tell(points, points[:, 0].tolist())
+    assert type(es.adapt_sigma).__name__ == "CMAAdaptSigmaCSA"
+    assert not es._injected_solutions_archive
+
+
+@pytest.mark.parametrize("name", ["_stds_into_limits", "_clean_injected_solutions_archive"])
+def test_an_internal_of_cma_that_has_gone_is_an_error(name, monkeypatch):
+    es = cmaes.local_strategy(np.zeros(3), cmaes.Settings(), np.random.default_rng(0))
+    monkeypatch.delattr(type(es), name)
+    with pytest.raises(RuntimeError, match=rf"has no CMAEvolutionStrategy\.{name}"):
+        cmaes.skip_bookkeeping(es)
+
+
 @pytest.mark.parametrize("active", [False, True])
 def test_skipping_cmas_bookkeeping_changes_no_point(active):
     options = cmaes.options(cmaes.Settings()) | {"CMA_active": active}
@@ -248,8 +295,9 @@ def test_ipop_is_not_stalled_by_the_plateau_that_clipping_would_make():
     assert execute(Run("ipop", "f2", 30, 12_000, 0, 0, stop=0.1))["error"] < 0.1
 
 
-def test_de_is_scipys():
-    ours, theirs = Spy(), Spy()
-    peers.de(objective_of(ours, [(-1, 7)] * 2, budget=150), np.random.default_rng(0))
-    differential_evolution(theirs, [(-1, 7)] * 2, maxiter=4, rng=0)
+@pytest.mark.parametrize("updating", ["immediate", "deferred"])
+def test_de_is_scipys(updating):
+    ours, theirs, rng = Spy(), Spy(), np.random.default_rng(0)
+    peers.de(objective_of(ours, [(-1, 7)] * 2, budget=150), rng, updating == "deferred")
+    differential_evolution(theirs, [(-1, 7)] * 2, maxiter=4, updating=updating, rng=0)
     assert np.array_equal(ours.points, theirs.points[:150])

@@ -6,9 +6,12 @@ from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
+import pandas as pd
 import pytest
 from conftest import ROOT
 from playwright.sync_api import expect, sync_playwright
+
+from samaco.report.page import WITHHELD
 
 pytestmark = pytest.mark.browser
 HTML = ROOT / "_build" / "html"
@@ -77,12 +80,13 @@ def test_a_page_is_whole_at_both_widths(name, visit):
         page.locator("article .math").count() == page.locator("article .math mjx-container").count()
     )
     assert page.locator("mjx-merror").count() == 0
-    assert (
-        page.evaluate(
-            "[...document.images].filter(i => !i.naturalWidth || i.alt.length < 20).length"
-        )
-        == 0
-    )
+    for width, alt in page.evaluate("[...document.images].map(i => [i.naturalWidth, i.alt])"):
+        assert width
+        assert len(alt.split()) > 5, alt
+    text = page.locator("article").inner_text()
+    assert WITHHELD not in text, "the shipped runs do not bear out a written passage"
+    assert "**" not in text or page.locator("article pre:visible").count()
+    page.evaluate("document.querySelectorAll('.samaco-fold').forEach(fold => fold.open = true)")
     for link in set(page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")):
         if (address := urlparse(link)).scheme == "file":
             target = Path(url2pathname(address.path))
@@ -110,13 +114,27 @@ def test_text_stands_out_in_both_themes(name, visit):
 
 def test_equations_render(visit):
     equations = visit("method", PHONE).locator("div.math mjx-container")
-    assert equations.count() == 8
+    assert equations.count() == 9
     assert all(equation.bounding_box()["x"] >= 16 for equation in equations.all())  # the margin
 
 
-def test_the_front_page_fits_its_verdict_and_picture_on_one_screen(visit):
-    picture = visit("index").locator("article img").first.bounding_box()
-    assert picture["y"] + picture["height"] <= LAPTOP["height"]
+def test_the_front_page_fits_its_abstract_on_one_screen(visit):
+    advice = visit("index").locator("article p", has_text="Try it on").bounding_box()
+    assert advice["y"] + advice["height"] <= LAPTOP["height"]
+
+
+@pytest.mark.parametrize(
+    ("name", "file", "columns"),
+    [
+        ("claims", "claims.csv", {"id", "statement", "verdict", "evidence"}),
+        ("controls", "controls.csv", {"control", "cells", "agree", "close"}),
+        ("deviations", "differences.csv", {"algorithm", "function", "cause"}),
+    ],
+)
+def test_a_page_offers_its_data(name, file, columns, visit):
+    link = visit(name).locator(f"a[download='{file}']").first
+    expect(link).to_be_visible()
+    assert columns <= set(pd.read_csv(HTML / link.get_attribute("href")))
 
 
 def test_search_finds_pheromone(visit):

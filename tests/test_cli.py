@@ -4,12 +4,16 @@ import sys
 
 import pandas as pd
 import pytest
+from conftest import ROOT
 
 from samaco import cli
 from samaco.publish import output
-from samaco.runs import StudyError
+from samaco.runs import StudyError, runner
+from samaco.runs.run import Run, execute
+from samaco.runs.store import Store
 from samaco.study import parameters
 
+SMALL = str(ROOT / "tests" / "data" / "store-format-1")
 RUN = ["run", "--algorithms", "fep", "--functions", "f5"]
 
 
@@ -49,6 +53,32 @@ def test_run_then_export(tmp_path, capsys):
     assert 0 < rows["fes_to_1e-6"].count() < 4
 
 
+def exported(capsys, *arguments):
+    assert cli.main(["export", *arguments]) == 0
+    return pd.read_csv(io.StringIO(capsys.readouterr().out), keep_default_na=False)
+
+
+def test_export_selects_and_writes_traces(tmp_path, capsys):
+    runs = [
+        Run(a, f, 2, 500, 0, 0) for a in ("samaco", "de") for f in ("f5", "bbob-f1", "bbob-f12")
+    ]
+    runs += [Run("samaco", "f5", 2, 500, 1, 0), Run("samaco", "f5", 2, 500, 0, 0, stop=1.0)]
+    runner.compute(runs, Store(tmp_path), workers=1)
+    store = ["--store", str(tmp_path)]
+    for words, functions in [("BBOB", ["bbob-f1", "bbob-f12"]), ("bbob-f1, F5", ["f5", "bbob-f1"])]:
+        rows = exported(capsys, *store, "--algorithms", "SciPy DE", "--functions", words)
+        assert rows["function"].tolist() == functions
+    chosen = [*store, "--algorithms", "SamACO", "--functions", "5"]
+    rows, traces = exported(capsys, *chosen), exported(capsys, *chosen, "--traces")
+    by_run = traces.groupby("run_id")
+    assert by_run["label"].first().tolist() == ["samaco", "samaco", "samaco stop=1"]
+    assert by_run["evaluations"].last().tolist() == rows["evaluations"].tolist()
+    assert by_run["error"].last().tolist() == pytest.approx(rows["error"].tolist(), rel=1e-5)
+    assert by_run["evaluations"].diff().min() > 0 >= by_run["error"].diff().max()
+    first = execute(runs[0])["trace"]
+    assert traces["error"][: len(first)].tolist() == pytest.approx(first, rel=1e-12)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -59,6 +89,9 @@ def test_run_then_export(tmp_path, capsys):
         ([*RUN, "--algorithms", "cmeas"], "did you mean 'cmaes'"),
         ([*RUN, "--store", __file__], "must be a folder"),
         (["export", "--store", "no-such-store"], "no runs in"),
+        (["export", "--store", SMALL, "--algorithms", "cmeas"], "did you mean"),
+        (["export", "--store", SMALL, "--functions", "f9"], "no run of those"),
+        (["export", "--store", SMALL, "--functions", "bbob-f1"], "unknown function"),
         (["verify", "--sample", "few"], "whole number"),
         (["book", "--profile", "fast"], "paper, quick"),
         (["book", "--out", __file__], "must be a folder"),

@@ -4,9 +4,11 @@ import shutil
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from conftest import ROOT, call
 
+from samaco.publish import output
 from samaco.runs.store import Store
 from samaco.study import plan
 
@@ -50,11 +52,17 @@ def test_a_wheel_minimises_alone_and_with_the_extra_builds_the_quick_book(folder
     assert "samaco[book]" in line
     assert list(folder.glob("env/**/samaco/py.typed"))
 
+    for needed in ("matplotlib", "ipykernel"):  # all that the tutorial says that it needs
+        install(folder, needed)
+    cells = nbformat.read(ROOT / "notebooks" / "tutorial.ipynb", 4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    assert "after 500 calls" in succeed(python, "-c", code, cwd=folder)
+
     install(folder, f"{wheel}[book]")
     succeed(
         samaco, "book", "--profile", "quick", "--store", "runs", "--out", "le livre", cwd=folder
     )
-    for name in [*plan.needs(plan.Protocol()), "index", "table4", "speed"]:
+    for name in {*plan.needs(plan.Protocol()), "index", "table4", "speed"}:
         page = (folder / "le livre" / "html" / f"{name}.html").read_text("utf-8")
         assert "not the paper’s protocol" in page
         assert 'title="agrees"' not in page
@@ -72,3 +80,11 @@ def test_an_install_from_git_builds_the_book_from_its_own_runs(folder):
     assert {path.stem for path in out.glob("html/*.html")} >= PAGES
     assert (out / "html" / "notes.txt").read_text() == "mine"
     assert not (folder / "runs").exists()
+
+
+def test_jupyter_book_builds_a_checkout_by_itself_and_leaves_a_folder_that_we_accept(folder):
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    succeed(*command, "build", ".", "-W", "--path-output", folder, cwd=ROOT)
+    assert {path.stem for path in folder.glob("_build/html/*.html")} >= PAGES
+    assert "samaco-table" in (folder / "_build" / "html" / "table2.html").read_text("utf-8")
+    output.check(folder / "_build", ["html/index.html", "html/_static/book.css"])

@@ -5,11 +5,15 @@ import sys
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from conftest import ROOT, call
 
+import samaco
 from samaco.publish import execute
+from samaco.report import page as pages
 from samaco.runs import StudyError
+from samaco.study import comparison, statistics
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -57,6 +61,10 @@ def test_a_yaml_file_and_one_run_without_samaco_give_a_page_with_no_verdict(tmp_
     assert "n = 10 after 300 FEs" in page
     assert "agrees" not in page
     assert len((tmp_path / "default-store" / "fep.jsonl").read_text().splitlines()) == 2
+    outputs = [
+        o for c in nbformat.read(tmp_path / "out.ipynb", 4).cells for o in c.get("outputs", [])
+    ]
+    assert sum("run/s" in str(output) or "s/run" in str(output) for output in outputs) == 1
 
 
 def test_a_misspelt_parameter_fails_before_any_computing(tmp_path):
@@ -66,13 +74,117 @@ def test_a_misspelt_parameter_fails_before_any_computing(tmp_path):
     assert not (tmp_path / "default-store").exists()
 
 
-def test_a_failed_cell_fails_the_build(tmp_path):
-    cell = nbformat.v4.new_code_cell("1 / 0", metadata={"tags": ["parameters"]})
-    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "bad.ipynb")
-    with pytest.raises(StudyError, match=r"bad\.ipynb failed: ZeroDivisionError"):
-        execute.execute(
-            tmp_path / "bad.ipynb", tmp_path / "out.ipynb", {}, execute.kernel_environment(tmp_path)
-        )
+@pytest.fixture(scope="module")
+def kernel():
+    with execute.kernel() as started:
+        yield started
+
+
+def run_cells(kernel, folder, *sources):
+    cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    cells.append(nbformat.v4.new_code_cell("", metadata={"tags": ["parameters"]}))
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "in.ipynb")
+    kernel.execute(folder / "in.ipynb", folder / "out.ipynb", {})
+    return (folder / "out.ipynb").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("left = 1 / 0", r"in\.ipynb failed: ZeroDivisionError"),
+        ("import sys; left = print('no such font', file=sys.stderr)", "stderr: no such font"),
+        ("left", "NameError"),  # The notebook before has left nothing behind.
+    ],
+)
+def test_a_failed_or_noisy_cell_fails_the_build_with_its_cause(kernel, source, words, tmp_path):
+    with pytest.raises(StudyError, match=words):
+        run_cells(kernel, tmp_path, source)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["# Parameters\nn = 10\ndimension = n"] * 2,
+        ["# Parameters\ndimension = 10", "# Parameters of my plot\ncolour = 'red'"],
+        ["# Parameters\nunused = 3\ndimension = 10"],
+    ],
+)
+def test_a_readers_own_names_are_no_parameters(kernel, cells, tmp_path):
+    opening = "from samaco.report.page import Page\npage = Page(dimension=dimension)"
+    assert "n = 10," in run_cells(kernel, tmp_path, *cells, opening)
+
+
+def test_a_passage_is_withheld_when_a_fact_behind_it_is_false(kernel, tmp_path):
+    opening = "from samaco.report.page import Page\nPage().explain('so ' + 'it is', True, {})"
+    for fact in (True, False):
+        shown = run_cells(kernel, tmp_path, opening.format(fact))
+        assert ("so it is" in shown, pages.WITHHELD in shown) == (fact, not fact)
+
+
+def test_the_users_settings_change_no_figure(kernel, tmp_path, monkeypatch):
+    def picture(path):
+        outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", [])]
+        assert not any(output.get("name") == "stderr" for output in outputs)
+        return [o.data["image/png"] for o in outputs if "image/png" in o.get("data", ())]
+
+    source, values = ROOT / "notebooks" / "functions.ipynb", {"functions": "f5"}
+    kernel.execute(source, tmp_path / "plain.ipynb", values)
+    rc = "font.family: No Such Font\ntext.usetex: True\nsavefig.bbox: tight\nimage.origin: lower\n"
+    (tmp_path / "matplotlibrc").write_text(rc + "axes.grid: True\nbackend: QtAgg\n")
+    theirs = {"MATPLOTLIBRC": str(tmp_path), "MPLBACKEND": "QtAgg", "IPYTHONDIR": str(tmp_path)}
+    command = [sys.executable, "-m", "papermill", source, "lone.ipynb", "-p", "functions", "f5"]
+    assert call(*command, cwd=tmp_path, env=PATH | theirs).returncode == 0
+    (tmp_path / "profile_default" / "startup" / "mine.py").write_text("import os; os._exit(1)")
+    for name, value in theirs.items():
+        monkeypatch.setenv(name, value)
+    with execute.kernel() as under_theirs:
+        under_theirs.execute(source, tmp_path / "built.ipynb", values)
+    plain, lone, built = (
+        picture(tmp_path / f"{name}.ipynb") for name in ("plain", "lone", "built")
+    )
+    assert len(plain) == 1
+    assert plain == lone == built
+
+
+def visible(name):
+    cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
+    return [cell.source for cell in cells if "show-input" in cell.metadata.get("tags", [])]
+
+
+def test_the_plain_samaco_needs_the_fes_of_the_compiled_one():
+    names, code = {}, "\n".join(visible("plain"))
+    assert [line for line in code.splitlines() if "import" in line] == ["import numpy as np"]
+    exec(code, names)
+    problem, rng = samaco.benchmark("f5", 10), np.random.default_rng(1)
+    target = problem.optimum + 1e-6
+
+    def plain():
+        values = []
+        record = lambda x: values.append(problem(x)) or values[-1]  # noqa: E731
+        names["plain_samaco"](record, *problem.bounds.T, 1000, rng, target)
+        return np.argmax(np.array(values) <= target)
+
+    ours = np.array(
+        [samaco.minimize(problem, target=target, rng=rng).nfev for _ in range(300)], float
+    )
+    ratio = statistics.ert_ratio(np.array([plain() for _ in range(40)], float), ours, 0)
+    assert 0.95 < ratio.low < ratio.high < 1.05
+    names["ALPHA"] = 0.0  # The same test notices a missing equation.
+    assert statistics.ert_ratio(np.array([plain() for _ in range(20)], float), ours, 0).high > 1.05
+
+
+def test_checking_us_with_pandas_alone_gives_the_books_table():
+    names = {"RESULTS": ROOT / "results", "PAPER": ROOT / "samaco/study/paper/table2.csv"}
+    exec("\n".join(visible("check")), names)
+    cells = comparison.judge_table2(pages.Page().main_runs()).set_index(["function", "algorithm"])
+    table, marks, counted = names["table"], names["marks"], names["counted"]
+    assert table["ours"].tolist() == pytest.approx(
+        cells["mean"][table.index].tolist(), rel=1e-12, abs=0
+    )
+    assert marks["ours"].tolist() == cells["samaco_is"][marks.index].tolist()
+    assert ((counted["ours"] == counted["paper"]).sum(), len(counted)) == comparison.marks_obtained(
+        cells
+    )
 
 
 @pytest.mark.slow
@@ -82,6 +194,7 @@ def test_every_notebook_takes_the_smallest_experiment(path, tmp_path):
     values["algorithms"] = "samaco" if path.stem == "diagonal" else "fep"
     if not set(values) & set(execute.declared(path)):
         pytest.skip("has no size")
-    execute.execute(path, tmp_path / "out.ipynb", values, execute.kernel_environment(tmp_path))
+    with execute.kernel() as fresh:
+        fresh.execute(path, tmp_path / "out.ipynb", values)
     page = (tmp_path / "out.ipynb").read_text(encoding="utf-8")
     assert "not the paper's protocol" in page or "runs" not in execute.declared(path)

@@ -5,19 +5,24 @@ import shlex
 import shutil
 import sys
 import tomllib
+import types
+import unicodedata
 
+import pypdf
 import pytest
 import yaml
 from conftest import ROOT, call
 
 import samaco
 from samaco import cli, compiler
-from samaco.publish import build, readme
+from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.publish import extension, readme
 from samaco.report import overview
 from samaco.runs import locations, runner
 from samaco.runs.library import Library
 from samaco.runs.store import Store
-from samaco.study import calibration, experiments, plan
+from samaco.study import calibration, experiments, ledger, neighbours, plan
+from samaco.study.claims import STATEMENTS, judge
 from samaco.study.experiments import Protocol
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -37,7 +42,7 @@ def shipped(tmp_path_factory):
 
 def test_the_shipped_runs_are_the_books_and_no_others(shipped):
     assert len(list(shipped.shipped.runs())) == len(plan.everything("paper"))
-    assert sum(path.stat().st_size for path in locations.SHIPPED.iterdir()) < 30e6
+    assert sum(path.stat().st_size for path in locations.SHIPPED.iterdir()) < 45e6
 
 
 @pytest.mark.parametrize("name", experiments.CALIBRATION_GRIDS)
@@ -46,11 +51,48 @@ def test_the_calibrated_defaults_have_the_least_loss(name, shipped):
     assert grid["in_use"][0]
 
 
-def test_the_readmes_figures_are_the_computed_ones(shipped):
+@pytest.fixture(scope="module")
+def findings(shipped):
+    return overview.Findings.of(shipped, Protocol())
+
+
+def test_the_readmes_figures_are_the_computed_ones(findings):
     text = (ROOT / "README.md").read_text("utf-8")
-    blocks = readme.blocks(shipped, overview.Findings.of(shipped, Protocol()))
-    assert text == readme.updated(text, blocks), "run `make readme`"
+    assert text == readme.updated(text, readme.blocks(findings)), "run `make readme`"
+
+
+def test_the_pdf_has_this_version_and_the_headline_on_its_first_page(findings):
+    def letters(text):
+        return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text))
+
+    pages = [page.extract_text() for page in pypdf.PdfReader(ROOT / "samaco.pdf").pages]
+    stale = "run `make pdf`, and copy _build/samaco.pdf"
+    assert samaco.__version__ in pages[0], stale
+    for words, _ in (findings.replication(), findings.reason(), findings.advice()):
+        assert letters(words) in letters(pages[0]), stale
+
+
+def test_the_disputed_functions_are_those_with_a_cell_to_explain(shipped):
+    cells = ledger.disputed(shipped.frame(Protocol().grid(neighbours.DISPUTED, FUNCTIONS)))
+    far = cells[cells["far"]].reset_index().query("function != 'f1'")  # Truncation explains f1.
+    assert far.groupby("algorithm")["function"].agg(set).to_dict() == {
+        name: set(functions) for name, functions in neighbours.DISPUTED.items()
+    }
+
+
+def test_every_statement_is_judged(shipped):
+    found = judge.of_parameters(shipped, Protocol()) | judge.of_rivals(shipped, Protocol())
+    assert found.keys() == STATEMENTS.keys()
     assert not shipped.store.folder.joinpath("timings.jsonl").exists()
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_a_wrong_python_is_refused_in_one_line_before_anything_is_installed(tmp_path):
+    for name in ("Makefile", "pyproject.toml", "requirements.lock"):
+        shutil.copy(ROOT / name, tmp_path)
+    done = call("make", "book", "PYTHON=no-such-python", cwd=tmp_path, env={"MAKEFLAGS": ""})
+    assert "no-such-python is not Python 3.11, 3.12, 3.13" in done.stderr.splitlines()[0]
+    assert not (tmp_path / ".venv").exists()
 
 
 def test_the_readmes_links_lead_somewhere():
@@ -104,19 +146,23 @@ def test_the_citations_have_this_version():
     assert f"version {samaco.__version__}" in (ROOT / "book" / "references.bib").read_text()
 
 
-def test_buttons_appear_only_with_a_repository(monkeypatch):
-    monkeypatch.delenv("SAMACO_REPOSITORY_URL", raising=False)
-    assert not build.configuration()["launch_buttons"]["binderhub_url"]
-    monkeypatch.setenv("SAMACO_REPOSITORY_URL", "https://example.org/a/b")
-    assert build.configuration()["repository"]["url"] == "https://example.org/a/b"
-    assert build.configuration()["launch_buttons"]["binderhub_url"]
+@pytest.mark.parametrize("address", ["", "https://example.org/a/b"])
+def test_buttons_appear_only_with_a_repository(address, monkeypatch):
+    monkeypatch.setenv("SAMACO_REPOSITORY_URL", address)
+    theme = {"extra_footer": "", "launch_buttons": {}}
+    extension.configure(None, types.SimpleNamespace(html_theme_options=theme))
+    assert (theme.get("repository_url", ""), bool(theme["launch_buttons"])) == (
+        address,
+        bool(address),
+    )
 
 
 def test_every_file_whose_kernels_are_imported_by_kernels_is_watched():
     package, imported = ROOT / "samaco", set()
     sources = {p: p.read_text("utf-8") for p in package.rglob("*.py")}
     compiled = {
-        p: set(re.findall(r"@(?:kernel|inner|summation)\ndef (\w+)", s)) for p, s in sources.items()
+        p: set(re.findall(r"@(?:kernel|inner|step|summation)\ndef (\w+)", s))
+        for p, s in sources.items()
     }
     for path in filter(compiled.get, compiled):
         for module, names in re.findall(

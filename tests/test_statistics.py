@@ -7,7 +7,6 @@ from scipy import stats
 
 from samaco.report import markup, tables, text
 from samaco.study import audit, calibration, comparison, contrasts, published, statistics
-from samaco.study.claims import Claim, Part, tuning
 from samaco.study.verdicts import judge_errors, judge_fes
 
 NAN = np.nan
@@ -41,7 +40,7 @@ def test_intervals_match_other_sources():
     sample = np.random.default_rng(0).normal(size=100)
     expected = stats.t.interval(0.95, 99, sample.mean(), stats.sem(sample))
     assert statistics.mean(sample)[1:] == pytest.approx(expected, abs=0.03)
-    assert f"{statistics.share(5, 10):.3f}" == "0.500 (0.237 to 0.763)"
+    assert f"{statistics.share(5, 10):.3f}" == "0.500 (0.187 to 0.813)"
 
 
 @pytest.mark.parametrize(
@@ -97,7 +96,24 @@ def test_when_both_always_reach_zero_the_fes_are_tested():
     assert cells["verdict"].tolist() == ["agrees", "calibration"]
     assert comparison.totals(cells).loc["caco"].tolist() == [0, 0, 1, -1]
     assert comparison.tally(cells).loc["all", "judged"] == 1
-    assert comparison.marks_obtained(cells) == (0, 1)
+    assert comparison.marks_obtained(cells) == (0, 0)  # A calibration cell's mark does not count.
+
+
+def test_easy_agreements_are_set_apart():
+    # CLPSO's paper cells on f13 are 1.05, with 5 successes at level 1 and none at 1e-6.
+    runs = runs_of("clpso", "f13", 1.05, [NAN] * 22 + [9] * 3).assign(**{"fes_to_1e-6": NAN})
+    cells = comparison.cells(pd.concat([runs, runs_of("clpso", "f5", 0.0, [7] * 25)]))
+    ways = ["", comparison.SOLVED_BY_BOTH, comparison.TOO_FEW, comparison.NEVER, "", ""]
+    assert cells["easy"].tolist() == ways
+    counts = comparison.tally(cells).loc["clpso"]
+    assert comparison.strict_share(counts["agrees"], counts["judged"], counts["easy"]) == 1 / 3
+
+
+def test_made_up_runs_have_the_printed_figures():
+    cells = comparison.cells(published.as_runs())
+    assert set(cells["rule"]) == {"agrees"}
+    cell = cells.set_index(["function", "epsilon", "algorithm"]).loc["f12", "", "samaco"]
+    assert (cell["mean"], cell["sd"]) == pytest.approx((126, 294))
 
 
 def test_table3_averages_the_successes_only():
@@ -136,20 +152,6 @@ def test_rank_tests_tie_what_is_within_1e_8_of_the_optimum(function, ours, their
     assert contrasts.rank_tests(base, {"de": rival})["samaco_is"].item() == mark
 
 
-@pytest.mark.parametrize(
-    ("fes", "holds"),
-    [
-        ([NAN, 9, 8, 7, 6, 5, 4, 1, 2, 3, NAN], [True, True, True]),
-        ([NAN, 9, 8, 7, 6, 5, 4, 3, 2, 1, 5], [True, False, False]),
-        ([NAN, 1, 2, 3, 4, 5, 6, 7, 8, 9, NAN], [False, False, True]),
-    ],
-)
-def test_the_claim_on_the_radius_follows_the_runs(fes, holds):
-    rates = np.repeat(np.arange(11) / 10, 5)
-    runs = pd.DataFrame({"reduction": rates, "fes_to_1": np.repeat(fes, 5), "max_evals": 10})
-    assert [part.holds for part in tuning.radius(runs).parts] == holds
-
-
 def test_the_ecdf_counts_every_target():
     runs = pd.DataFrame({"algorithm": "de", "max_evals": 100, "hits": [[1, 50], [100, NAN]]})
     assert contrasts.ecdf(runs)["de"].iloc[[0, -2, -1]].tolist() == [0.25, 0.5, 0.75]
@@ -163,11 +165,6 @@ def test_the_audit_finds_the_known_slips():
     odd = audit.table2_against_table3().set_index(["function", "algorithm"])["impossible"]
     assert odd["f6", "fep"]
     assert not odd["f12", "clpso"]
-
-
-def test_a_claim_holds_only_if_every_part_does():
-    claims = [Claim("", "", [Part("", "", "", h) for h in held]) for held in ([1, 1], [1, 0], [0])]
-    assert [claim.verdict for claim in claims] == ["holds", "holds in part", "does not hold"]
 
 
 def test_numbers_read_as_in_the_paper():
@@ -190,7 +187,7 @@ def test_a_cell_of_fes_is_short_on_the_page_and_plain_in_a_csv_file():
         {"function": ["f2", "f4"], "epsilon": "1", "algorithm": "fep"} | ours | paper
     )
     lines = tables.fes_beside_paper(cells).to_csv(index=False).splitlines()
-    assert lines[1:] == ["f2,1,227k (12); never", "f4,1,19; 49.9k"]
+    assert lines[1:] == ["f2; Schwefel 2.21,1,227k (12); never", "f4; Noisy quartic,1,19; 49.9k"]
 
 
 def test_text_stays_text_in_tables():

@@ -18,7 +18,13 @@ _PLAIN = ticker.StrMethodFormatter("{x:g}")
 
 
 def intervals(
-    data: pd.DataFrame, panel: str, row: str, columns: int, label: str, series: str = ""
+    data: pd.DataFrame,
+    panel: str,
+    row: str,
+    columns: int,
+    label: str,
+    series: str = "",
+    edge: float = 0,
 ) -> Figure:
     """Values with their intervals, in a row for each ``row``. An arrow is an infinite value.
 
@@ -32,20 +38,20 @@ def intervals(
     for ax, (title, group) in zip(axes, groups, strict=True):
         bar = 1 if is_ratio else group["bar"].iloc[0]
         shown = (data if is_ratio else group)["value"].replace(np.inf, np.nan)
-        edge = 3 * max(shown.max(), 2)
+        right = edge or 3 * max(shown.max(), 2)
         if bar == 1:
-            ax.set(xscale="log", xlim=(min(0.8, shown.min()) / 1.6, edge))
-            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 3) if edge < 99 else (1,)))
+            ax.set(xscale="log", xlim=(min(0.8, shown.min()) / 1.6, right))
+            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 3) if right < 99 else (1,)))
             ax.xaxis.set(major_formatter=_PLAIN, minor_formatter=ticker.NullFormatter())
         for cell in group.itertuples():
             k = kinds.index(getattr(cell, series, ""))
             y = rows.index(getattr(cell, row)) + 0.3 * (k - (len(kinds) - 1) / 2)
             marker, colour = _MARKERS[k]
             if np.isfinite(cell.value):
-                ax.hlines(y, cell.low, min(cell.high, edge) if bar == 1 else cell.high, colour)
+                ax.hlines(y, cell.low, min(cell.high, right) if bar == 1 else cell.high, colour)
                 ax.plot(cell.value, y, marker, color=colour, markersize=4, label=kinds[k] or None)
             else:
-                ax.plot(edge / 1.25, y, ">", color=colour, markerfacecolor="white")
+                ax.plot(right / 1.2, y, ">", color=colour, markerfacecolor="white")
         ax.axvline(bar, color=style.GREY, linewidth=0.8)
         ax.set(title=text.name(title), ylim=(len(rows) - 0.5, -0.5))
         ax.set_yticks(range(len(rows)), map(text.name, rows))
@@ -58,10 +64,15 @@ def intervals(
 
 def effects(ratios: pd.DataFrame) -> Figure:
     """The claims' ratios of FEs, each with its figure and its verdict written beside it."""
-    figure = intervals(ratios.assign(panel=""), "panel", "row", 1, "FEs to error 1, as a multiple")
+    shown = ratios.drop(columns="bar").assign(
+        value=ratios["value"].where(ratios["value"] < 1.7, np.inf)
+    )
+    figure = intervals(
+        shown.assign(panel=""), "panel", "row", 1, "FEs to error 1, as a multiple", edge=2
+    )
     ax = figure.axes[0]
-    ax.set_xlim(right=1.3 * ratios["value"].replace(np.inf, np.nan).max())
-    notes = [f"× {c.value:.3g}  {c.claim}".replace("inf", "∞") for c in ratios.itertuples()]
+    ax.set(xlim=(0.62, 1.72), xticks=[0.7, 0.8, 0.9, 1, 1.2, 1.5])
+    notes = [f"× {c.value:#.3g}  {c.claim}" for c in ratios.itertuples()]
     ax.secondary_yaxis("right").set_yticks(range(len(notes)), notes)
     return figure
 
@@ -140,7 +151,8 @@ def changes(wins: pd.DataFrame) -> Figure:
         title="Source of the value", yticks=range(3), yticklabels=mechanism.SOURCES, xlim=(0, 1)
     )
     source.xaxis.set_major_formatter(ticker.PercentFormatter(1))
-    source.legend(handlelength=1, loc="upper right")
+    source.legend(handlelength=1, loc="upper right", bbox_to_anchor=(1.05, 1))
+    source.set_ylim(-0.5, 3.3)
     return figure
 
 
@@ -166,7 +178,7 @@ def slices(lines: pd.DataFrame) -> Figure:
 
 def end_points(points: Mapping[str, np.ndarray]) -> Figure:
     """The first two variables of each run's best point on noise."""
-    figure, axes = style.panels(len(points), 4, 1.9, sharex=True, sharey=True)
+    figure, axes = style.panels(len(points), 4, 2.05, sharex=True, sharey=True)
     for ax, (name, x) in zip(axes, points.items(), strict=True):
         colour = style.LINES.get(name, style.LINES["samaco"])[0]
         ax.plot(*x.T[:2], "o", color=colour, markersize=2.5, clip_on=False)

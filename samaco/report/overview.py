@@ -11,6 +11,7 @@ from samaco.runs.library import Library
 from samaco.study import comparison, contrasts, experiments
 from samaco.study.experiments import Protocol
 
+_BBOB_N = 10
 Passage = tuple[str, list[bool]]  # written text, and the facts that it rests on
 
 
@@ -21,7 +22,7 @@ class Findings:
     cells: pd.DataFrame
     columns: pd.DataFrame  # `comparison.tally`, with each method's strict share
     redraw: pd.DataFrame  # rank tests of SamACO's final errors against the control's
-    bbob: pd.Series  # the share of targets at the whole budget, in the largest dimension
+    bbob: pd.Series  # the share of targets at the whole budget, with _BBOB_N variables
 
     @classmethod
     def of(cls, library: Library, p: Protocol) -> "Findings":
@@ -32,9 +33,9 @@ class Findings:
             counts["agrees"], counts["judged"], counts["easy"]
         )
         control = {"redraw": library.frame(experiments.redraw(p, FUNCTIONS))}
-        n, shares = experiments.BBOB_DIMENSIONS[-1], {}
+        shares = {}
         for name in ("samaco", "ipop", "de"):
-            runs = [run for run in experiments.bbob(p)[name] if run.dimension == n]
+            runs = [run for run in experiments.bbob(p)[name] if run.dimension == _BBOB_N]
             shares[name] = contrasts.targets(library.frame(runs)).mean()
         tests = contrasts.rank_tests(main[main["algorithm"] == "samaco"], control)
         return cls(cells, counts, tests, pd.Series(shares))
@@ -68,7 +69,7 @@ class Findings:
 
     def advice(self) -> Passage:
         """Whether to use it."""
-        share, n = self.bbob.map("{:.0%}".format), experiments.BBOB_DIMENSIONS[-1]
+        share, n = self.bbob.map("{:.0%}".format), _BBOB_N
         return (
             f"""**Try it on cheap functions whose variables act more or less separately;** otherwise
             start with CMA-ES. On the independent bbob suite, with {n} variables and a long budget,

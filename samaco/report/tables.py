@@ -234,7 +234,7 @@ def _outcome(runs: pd.DataFrame, algorithm: str, function: str, epsilon: str) ->
         below += f"; mean error {number(mean)}"
     mean_fes = statistics.mean(good)
     shown = (
-        f"{mean_fes:,.0f}" if good.size > 4 else count(mean_fes.value)
+        f"{mean_fes:,.0f}" if good.size > 9 else count(mean_fes.value)
     )  # too few for an interval
     return Cell(shown if good.size else "never", below)
 

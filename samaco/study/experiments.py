@@ -279,7 +279,8 @@ def bbob(p: Protocol) -> dict[str, list[Run]]:
 
 def default_de(p: Protocol) -> list[Run]:
     """SciPy's slower default mode on a part of bbob, to measure what the other mode changes."""
-    return _coco(p.at_most(5), 10).grid(["de"], _suite("bbob"), stop=SOLVED)
+    sizes = _coco(p.at_most(5), 10), _coco(p.at_most(1), 20)
+    return [run for size in sizes for run in size.grid(["de"], _suite("bbob"), stop=SOLVED)]
 
 
 def mixed(p: Protocol) -> list[Run]:

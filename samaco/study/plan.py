@@ -41,8 +41,6 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
         "deviations": main
         + _joined(e.deviations(p) | e.cmaes_on_f3(p))
         + _joined(neighbours.runs(p)),
-        "audit": p.grid(["cmaes"], ["f11"]),
-        "check": main,
         "diagonal": own + e.latin(p, functions) + moved + _joined(e.on_noise(p)),
         "ants": own + parts + e.ellipsoids(p) + e.integer_f2(p),
         "today": main + e.peers(p, functions) + _joined(e.bbob(p)) + e.default_de(p) + e.mixed(p),

@@ -35,7 +35,10 @@ _RIVALS, _FUNCTIONS = (*_ANTS, *_OTHERS, "cmaes"), tuple(FUNCTIONS)
 class _View:
     """The runs of Tables II and III, and what they say of SamACO against each rival."""
 
-    def __init__(self, runs: pd.DataFrame) -> None:
+    def __init__(self, runs: pd.DataFrame, is_ours: bool) -> None:
+        self.names = {
+            name: LABELS[name] if is_ours else LABELS[name].rstrip("*") for name in _RIVALS
+        }
         self.groups = dict(iter(runs.groupby(["algorithm", "function"])))
         self.budget = runs["max_evals"].iloc[0]
         self.score = functools.cache(self._score)
@@ -59,7 +62,7 @@ class _View:
         total = bootstrap(
             lambda a, b: statistics.t_mark(a, b).sum(axis=-1), *self.tested(rival, _FUNCTIONS)
         )
-        return Effect(LABELS[rival], total, rival != "cmaes", 0, COUNT)
+        return Effect(self.names[rival], total, rival != "cmaes", 0, COUNT)
 
     def score_on(self, label: str, functions: tuple[str, ...]) -> Effect:
         def total(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
@@ -68,35 +71,44 @@ class _View:
         pairs = np.swapaxes([self.tested(rival, functions) for rival in _RIVALS], 0, 1)
         return Effect(label, bootstrap(total, *pairs), True, 0, COUNT)
 
-    def successes(self, rival: str, levels: Iterable[str] = published.LEVELS) -> Effect:
+    def successes(self, rival: str) -> Effect:
         """Each run's share of successes, as the two levels of a function are not independent."""
         a, b = (
-            np.mean([np.isfinite(self.table3(name, [e])) for e in levels], axis=0)
+            np.mean([np.isfinite(self.table3(name, [e])) for e in published.LEVELS], axis=0)
             for name in ("samaco", rival)
         )
-        return Effect(LABELS[rival], statistics.stratified(a, b), True, 0, POINTS)
+        return Effect(self.names[rival], statistics.stratified(a, b), True, 0, POINTS)
 
-    def fes(self, rival: str, more: bool = False) -> Effect:
+    def fes(self, rival: str) -> Effect:
         def geometric_mean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
             means = [np.nansum(s, axis=-1) / np.isfinite(s).sum(axis=-1) for s in (a, b)]
             return np.exp(np.log(means[0] / means[1]).mean(axis=-1))
 
         ours, theirs = self.table3("samaco"), self.table3(rival)
         both = np.minimum(np.isfinite(ours).sum(axis=1), np.isfinite(theirs).sum(axis=1)) >= 5
-        return Effect(LABELS[rival], bootstrap(geometric_mean, ours[both], theirs[both]), more)
+        return Effect(self.names[rival], bootstrap(geometric_mean, ours[both], theirs[both]), False)
 
     def fails_f2(self, rival: str) -> Effect:
         [fes] = self.take(rival, "fes_to_1e-6", ["f2"])
         failures = statistics.share(np.isnan(fes).sum(), fes.size)
-        return Effect(f"{LABELS[rival]} fails", failures, True, 0, SHARE)
+        return Effect(f"{self.names[rival]} fails", failures, True, 0, SHARE)
 
     def cmaes_behind(self, function: str) -> Effect:
         theirs, ours = (self.take(a, "error", [function]) for a in ("cmaes", "samaco"))
         return Effect(function, statistics.stratified(theirs, ours), True, 0, ERROR)
 
-    def cmaes_solves(self) -> Effect:
-        solved = statistics.stratified(np.isfinite(self.table3("cmaes", ["1e-6"])))
-        return Effect("its runs that reach 1e-6", solved, True, 0.5, SHARE)
+    def cmaes_fast(self) -> Effect:
+        """The functions on which CMA-ES reaches 1e-6 sooner than most of the other methods."""
+
+        def count(sample: np.ndarray) -> np.ndarray:
+            costs = statistics.ert(sample, self.budget)
+            slower = (costs[..., :-1, :] > costs[..., -1:, :]).sum(axis=-2)
+            return (slower > len(_RIVALS) / 2).sum(axis=-1)
+
+        sample = np.array([self.table3(a, ["1e-6"]) for a in ("samaco", *_RIVALS)])
+        return Effect(
+            "such functions", bootstrap(count, sample), True, sample.shape[1] / 2, "{:.0f}"
+        )
 
     def ahead(self, function: str) -> Effect:
         """How many rivals are behind SamACO: at error 1 or, on f14, at the end."""
@@ -114,7 +126,7 @@ class _View:
 
 def compared(sources: dict[str, pd.DataFrame], samaco_on_f2: pd.DataFrame) -> dict[str, Claim]:
     """Sections V-B-1, V-B-2 and VI. SamACO's "always" on f2 needs more runs than Table III has."""
-    views = {name: _View(runs) for name, runs in sources.items()}
+    views = {name: _View(runs, name == OURS) for name, runs in sources.items()}
 
     def both(effects: Callable[[_View], list[Effect]]) -> Claim:
         return Claim({name: effects(view) for name, view in views.items()})
@@ -136,7 +148,7 @@ def compared(sources: dict[str, pd.DataFrame], samaco_on_f2: pd.DataFrame) -> di
         "fewer-than-fep": each("fes", ["fep"]),
         "second-to-cmaes": each("score", _RIVALS),
         "cmaes-poor": each("cmaes_behind", ("f10", "f11", "f15", "f16")),
-        "cmaes-fast": both(lambda view: [view.cmaes_solves(), view.fes("cmaes", more=True)]),
+        "cmaes-fast": both(lambda view: [view.cmaes_fast()]),
         "fast-accuracy": each("ahead", FIG8_FUNCTIONS),
         "both-kinds": both(lambda view: [view.score_on(*kind) for kind in kinds.items()]),
     }

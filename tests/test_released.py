@@ -1,0 +1,124 @@
+"""What version 1.0.0 offered keeps working, and the package's imports point one way."""
+
+import ast
+import graphlib
+import importlib
+import inspect
+
+import pytest
+from conftest import ROOT
+
+import samaco
+from samaco import cli, moved
+from samaco.publish import execute
+
+SAVED = sorted((ROOT / "tests" / "data" / "notebooks-1.0.0").glob("*.ipynb"))
+SIZES = {"runs": 25, "dimension": 30, "max_evals": 300_000, "seed": 0}
+USUAL = SIZES | {"store": None, "workers": None}
+PARAMETERS = {
+    "ants": USUAL | {"functions": "all", "function": "f15"},
+    "calibration": USUAL | {"runs": 10, "seed": 1},
+    "diagonal": USUAL | {"algorithms": "all", "functions": "all"},
+    "functions": {"functions": "all"},
+    "method": {"seed": 0},
+    "speed": {"runs": 5, "max_evals": 100_000, "seed": 0, "store": None, "workers": None},
+    "today": USUAL | {"functions": "all"},
+    **dict.fromkeys(["claims", "data", "deviations", "index"], USUAL),
+    **dict.fromkeys(["audit", "baselines"], {}),  # noqa: RUF024
+    **{path.stem: execute.declared(path) for path in SAVED},
+}
+
+
+@pytest.mark.parametrize("old", moved.MOVED)
+def test_a_moved_module_is_the_same_under_its_old_name(old):
+    assert importlib.import_module(old) is importlib.import_module(moved.MOVED[old])
+
+
+def test_the_functions_keep_their_arguments():
+    names = "fun bounds method args x0 max_evals target integrality callback rng options"
+    assert list(inspect.signature(samaco.minimize).parameters)[:11] == names.split()
+    assert list(inspect.signature(samaco.benchmark).parameters) == ["name", "dimension", "noise"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "book --profile quick --recompute --out a --pdf --store b --scheduler c --workers 1",
+        "run --algorithms a --functions b --runs 1 --dimension 2 --max-evals 3 --max_evals 3 "
+        "--seed 4 --store c --scheduler d --workers 1",
+        "export --store a",
+        "verify --store a --sample 1 --workers 1",
+    ],
+)
+def test_the_commands_keep_their_flags(line):
+    assert cli.parsers()[""].parse_args(line.split()).command == line.split()[0]
+
+
+def test_a_released_store_exports_with_the_released_columns(capsys):
+    assert cli.main(["export", "--store", str(ROOT / "tests" / "data" / "store-format-1")]) == 0
+    header, *rows = capsys.readouterr().out.splitlines()
+    assert header == (
+        "algorithm,variant,function,dimension,max_evals,seed,run,error,evaluations,"
+        "fes_to_1,fes_to_1e-6,fes_to_1e-8,fes_to_0,cpu_seconds,revision"
+    )
+    assert len(rows) == 8  # Half of them are of CMA-ES's first revision.
+
+
+def test_the_make_targets_remain():
+    for target in [
+        "book",
+        "quick",
+        "reproduce",
+        "pdf",
+        "notebook-%",
+        "test",
+        "test-all",
+        "lint",
+        "bench",
+        "readme",
+        "lock",
+    ]:
+        assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+
+
+@pytest.mark.parametrize("name", PARAMETERS)
+def test_a_notebook_keeps_its_name_and_its_parameters(name):
+    declared = execute.declared(ROOT / "notebooks" / f"{name}.ipynb")
+    assert declared.items() >= PARAMETERS[name].items()
+
+
+def test_saved_copies_of_the_released_notebooks_execute(tmp_path):
+    assert len(SAVED) == 7
+    with execute.kernel() as kernel:
+        for path in SAVED:
+            kernel.execute(path, tmp_path / path.name, {})
+            text = (tmp_path / path.name).read_text("utf-8")
+            assert "image/png" in text or "<table>" in text
+
+
+def imports():
+    """Each module of the package, and those that it imports anywhere in its text."""
+    paths = {
+        ".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in ROOT.glob("samaco/**/*.py")
+    }
+    paths = {name.removesuffix(".__init__"): path for name, path in paths.items()}
+    for name, path in paths.items():
+        found = set()
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                whole = (f"{node.module}.{alias.name}" for alias in node.names)
+                found |= {module if module in paths else node.module for module in whole}
+            elif isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+        yield name, found & paths.keys()
+
+
+def test_imports_make_no_circle_and_point_from_later_rooms_to_earlier_ones():
+    graph, rooms = dict(imports()), ["runs", "study", "report", "publish", "cli", "__main__"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+    def room(module):
+        return next((k for k, name in enumerate(rooms) if module.split(".")[1:2] == [name]), -1)
+
+    assert [(a, b) for a in graph for b in graph[a] if room(b) > room(a)] == []
+    assert "samaco.study.plan" in graph["samaco.publish.stage"]
