@@ -78,13 +78,13 @@ sphinx:
         \usepackage{adjustbox,booktabs,makecell,multicol,needspace,xltabular}
         % Chapters run on, so that a short one leaves no page nearly empty.
         \titleclass{\chapter}{straight}
-        \titleformat{\chapter}{\needspace{8\baselineskip}\sffamily\bfseries\LARGE}{\thechapter}{1em}{}
+        \titleformat{\chapter}{\Needspace*{8\baselineskip}\sffamily\bfseries\LARGE}{\thechapter}{1em}{}
         \titlespacing*{\chapter}{0pt}{28pt}{6pt}
         \makeatletter\renewcommand*{\l@chapter}{\@dottedtocline{0}{0em}{1.8em}}\makeatother
         \widowpenalty=10000 \clubpenalty=10000
       fncychap: ""
       maketitle: |
         \thispagestyle{plain}\setcounter{tocdepth}{0}\makeatletter
-        {\sffamily{\Huge\bfseries\@title}\par\@author. Version \py@release.\par\medskip}\makeatother
+        {\sffamily{\Huge\bfseries\@title}\par\@author. \py@release.\par\medskip}\makeatother
       tableofcontents: "" # The front page ends with them.
       printindex: ""

@@ -33,4 +33,4 @@ class Finder:
 
 def install() -> None:
     """Come last among Python's finders, so that no other import is slowed."""
-    sys.meta_path.append(Finder())  # type: ignore[arg-type]
+    sys.meta_path.append(Finder())

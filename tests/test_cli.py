@@ -66,7 +66,7 @@ def test_export_selects_and_writes_traces(tmp_path, capsys):
     runner.compute(runs, Store(tmp_path), workers=1)
     store = ["--store", str(tmp_path)]
     for words, functions in [("BBOB", ["bbob-f1", "bbob-f12"]), ("bbob-f1, F5", ["f5", "bbob-f1"])]:
-        rows = exported(capsys, *store, "--algorithms", "SciPy DE", "--functions", words)
+        rows = exported(capsys, *store, "--algorithms", "scipy-de", "--functions", words)
         assert rows["function"].tolist() == functions
     chosen = [*store, "--algorithms", "SamACO", "--functions", "5"]
     rows, traces = exported(capsys, *chosen), exported(capsys, *chosen, "--traces")

@@ -165,12 +165,12 @@ def test_the_plain_samaco_needs_the_fes_of_the_compiled_one():
         return np.argmax(np.array(values) <= target)
 
     ours = np.array(
-        [samaco.minimize(problem, target=target, rng=rng).nfev for _ in range(300)], float
+        [samaco.minimize(problem, target=target, rng=rng).nfev for _ in range(1000)], float
     )
-    ratio = statistics.ert_ratio(np.array([plain() for _ in range(40)], float), ours, 0)
+    ratio = statistics.ert_ratio(np.array([plain() for _ in range(120)], float), ours, 0)
     assert 0.95 < ratio.low < ratio.high < 1.05
     names["ALPHA"] = 0.0  # The same test notices a missing equation.
-    assert statistics.ert_ratio(np.array([plain() for _ in range(20)], float), ours, 0).high > 1.05
+    assert statistics.ert_ratio(np.array([plain() for _ in range(20)], float), ours, 0).low > 1.05
 
 
 def test_checking_us_with_pandas_alone_gives_the_books_table():

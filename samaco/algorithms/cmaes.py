@@ -62,7 +62,7 @@ def run(
     """
     if objective.integers.size:
         raise ValueError("cmaes cannot honour integrality: its steps are too short; use samaco")
-    check_size("cmaes", np.count_nonzero(objective.width), MOST_VARIABLES)
+    check_size("cmaes", int(np.count_nonzero(objective.width)), MOST_VARIABLES)
     frame, x0 = make_frame(objective), objective.x0
     if x0.size:
         evaluate_point(objective, x0)

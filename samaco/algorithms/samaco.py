@@ -264,7 +264,7 @@ def choose(
     per_row = 1 / p.t_0
     for k in range(m):
         beyond = int(min(max((draws[k] - edges[m + 1]) * per_row, 0.0), float(g)))
-        row = min(np.int64(chosen[k]) + beyond, m + g)
+        row = min(np.int64(chosen[k]) + beyond, np.int64(m + g))
         chosen[k] = row + (greedy - row) * (draws[k] < 0)
 
 

@@ -92,7 +92,10 @@ class Kernel(AsyncKernelManager):
     def execute(self, source: Path, output: Path, values: Mapping[str, Any]) -> float:
         """Run a notebook with those of the values that it declares, and return the seconds."""
         chosen = {name: value for name, value in values.items() if name in declared(source)}
-        start, quiet = time.perf_counter(), {"progress_bar": False, "km": self}
+        start, quiet = (
+            time.perf_counter(),
+            {"progress_bar": False, "km": self, "kernel_name": _NAME},
+        )
         self._quietly("get_ipython().reset()")
         try:
             notebook = papermill.execute_notebook(

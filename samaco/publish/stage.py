@@ -22,6 +22,7 @@ from samaco.runs.locations import SOURCES
 from samaco.study import plan
 
 _LAST, _MOST_KERNELS = "data", 4  # The last notebook reports the others' times.
+_KEEP_CAPTION = "```{raw} latex\n\\nopagebreak\n```"
 
 
 def prepare(source: Path, executed: Path, profile: str, library: Library) -> None:
@@ -116,4 +117,4 @@ def _name_picture(output: Any, source: Path) -> None:
     """Turn a picture into an image of the page's own, since MyST-NB drops an output's alt text."""
     if about := output.get("metadata", {}).get("image/png"):
         (source / about["name"]).write_bytes(base64.b64decode(output.data.pop("image/png")))
-        output.data["text/markdown"] = f"![{about['alt']}]({about['name']})"
+        output.data["text/markdown"] = f"![{about['alt']}]({about['name']})\n\n{_KEEP_CAPTION}"

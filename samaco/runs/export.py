@@ -35,7 +35,7 @@ def select(store: Store, algorithms: str | None, functions: str | None) -> list[
 
 
 def _algorithm(item: str, present: list[str]) -> list[str]:
-    spellings = {LABELS.get(name, name): name for name in present} | {n: n for n in present}
+    spellings = {LABELS.get(n, n).replace(" ", "-"): n for n in present} | {n: n for n in present}
     return [spellings[inputs.choose("algorithm", item, spellings)]]
 
 

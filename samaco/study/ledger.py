@@ -60,7 +60,8 @@ def differences(
     library: Library, p: Protocol, main: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each far cell, calibration cells included, with its cause; and the `trials`."""
-    cells, causes = disputed(main), {}
+    cells = disputed(main)
+    causes: dict[tuple[str, str, str], tuple[str, str]] = {}
     tried = trials(library, p, cells)
     truncated = library.frame(experiments.deviations(p)["truncation"])
     for label, runs in (

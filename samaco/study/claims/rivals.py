@@ -56,7 +56,7 @@ class _View:
             np.array([self.take(a, column, functions) for a in ("samaco", rival)])
             for column in ("error", "fes_to_0")
         )
-        return np.where(errors.any(axis=(0, 2))[:, None], errors, fes)
+        return np.where(errors.any(axis=(0, 2), keepdims=True), errors, fes)
 
     def _score(self, rival: str) -> Effect:
         total = bootstrap(
