@@ -79,10 +79,10 @@ def test_the_claims_on_fig7_follow_the_runs(sign, expected):
 
 @pytest.mark.parametrize(("sign", "expected"), WORLDS)
 def test_table1s_advice_follows_the_runs(sign, expected):
-    runs, on_successes = many(sign), ["few-ants", "large-g", "small-theta", "small-psi"]
+    runs, on_successes = many(sign), ["few-ants", "large-g", "small-theta"]
     found = verdicts(tuning.of_table1(runs))
     assert {found[name] for name in found if name not in on_successes} == {expected}
-    # For those four the default always succeeds and the others seldom do, or the other way round.
+    # For those three the default always succeeds and the others seldom do, or the other way round.
     is_default = runs["options"].map(len) == 0
     fails = {1: ~is_default, -1: is_default, 0: False}[sign] & (runs.index % 10 > 0)
     found = verdicts(tuning.of_table1(runs.assign(fes_to_1=runs["fes_to_1"].mask(fails))))
@@ -97,7 +97,7 @@ def contest(sign):
         if algorithm == "cmaes" and function in ("f10", "f11", "f15", "f16"):
             rank = 1
         values = 1000 * 4.0 ** (sign * rank) * SPREAD
-        successes = 12 - 6 * sign * rank
+        successes = 12 - 6 * sign * rank if rank else 12 + 5 * sign
         if algorithm == "cmaes" and sign:
             successes = 20 if sign > 0 else 5
         if function == "f2" and sign < 1 and rank >= 0:

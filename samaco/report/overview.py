@@ -22,6 +22,7 @@ class Findings:
     cells: pd.DataFrame
     columns: pd.DataFrame  # `comparison.tally`, with each method's strict share
     redraw: pd.DataFrame  # rank tests of SamACO's final errors against the control's
+    solved: list[set[str]]  # the functions that SamACO, and the control, always solve
     bbob: pd.Series  # the share of targets at the whole budget, with _BBOB_N variables
 
     @classmethod
@@ -37,8 +38,9 @@ class Findings:
         for name in ("samaco", "ipop", "de"):
             runs = [run for run in experiments.bbob(p)[name] if run.dimension == _BBOB_N]
             shares[name] = contrasts.targets(library.frame(runs)).mean()
-        tests = contrasts.rank_tests(main[main["algorithm"] == "samaco"], control)
-        return cls(cells, counts, tests, pd.Series(shares))
+        own = main[main["algorithm"] == "samaco"]
+        solved = [contrasts.always_solved(runs) for runs in (own, control["redraw"])]
+        return cls(cells, counts, contrasts.rank_tests(own, control), solved, pd.Series(shares))
 
     def replication(self) -> Passage:
         """Which columns replicate."""
@@ -61,10 +63,10 @@ class Findings:
         wins = self.redraw["function"][self.redraw["samaco_is"] == "better"].tolist()
         return (
             """**It works by pairing a local search with jumps in one variable at a time.** A
-            control that keeps the local search, and redraws one variable in place of each ant,
-            solves the same functions. The ants earn their place on a noisy function and on a
-            rotated one with many minima, where they end lower than the control.""",
-            [{"f8", "f16"} <= set(wins), len(wins) <= 3],
+            much simpler method, which replaces the ants with random changes to one variable, solves
+            the same functions. The ants do lower the error on a noisy function and on a rotated one
+            with many minima, though they solve neither.""",
+            [{"f8", "f16"} <= set(wins) - self.solved[0], self.solved[0] == self.solved[1]],
         )
 
     def advice(self) -> Passage:

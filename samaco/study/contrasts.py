@@ -39,6 +39,12 @@ def slowdowns(changed: pd.DataFrame, base: pd.DataFrame, epsilon: str = "1") -> 
     return pd.DataFrame(rows, columns=columns)
 
 
+def always_solved(runs: pd.DataFrame) -> set[str]:
+    """The functions on which every run ends within 1e-8 of the optimum."""
+    worst = runs.groupby("function")["error"].max()
+    return {function for function, error in worst.items() if error <= _floor(runs, function)}
+
+
 def rank_tests(
     base: pd.DataFrame, rivals: dict[str, pd.DataFrame], tie: bool = True
 ) -> pd.DataFrame:

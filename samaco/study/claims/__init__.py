@@ -59,6 +59,7 @@ class Claim(NamedTuple):
 
     views: dict[str, list[Effect]]
     remark: str = ""
+    aside: tuple[Effect, ...] = ()  # effects that are shown after the remark, and decide nothing
 
     @property
     def verdict(self) -> str:
@@ -71,7 +72,7 @@ class Claim(NamedTuple):
             (f"{name}. " if name else "") + "; ".join(map(str, effects)) + "."
             for name, effects in self.views.items()
         ]
-        return " ".join([*parts, self.remark]).strip()
+        return " ".join([*parts, self.remark, *(f"{effect}." for effect in self.aside)]).strip()
 
 
 def single(*effects: Effect, remark: str = "") -> Claim:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.runs.problems import ON_DIAGONAL
 from samaco.runs.solvers import LABELS
 from samaco.study import contrasts, published, statistics
 from samaco.study.claims import (
@@ -27,6 +28,7 @@ from samaco.study.claims import (
 from samaco.study.statistics import bootstrap
 
 OURS, PRINTED = "With our rivals", "With the printed figures"
+_OFF = "These are the ratios without the functions whose optimum is on the diagonal."
 FIG8_FUNCTIONS = ("f5", "f10", "f14", "f15")
 _ANTS, _OTHERS = ("caco", "coac", "acor"), ("clpso", "fep")
 _RIVALS, _FUNCTIONS = (*_ANTS, *_OTHERS, "cmaes"), tuple(FUNCTIONS)
@@ -79,13 +81,21 @@ class _View:
         )
         return Effect(self.names[rival], statistics.stratified(a, b), True, 0, POINTS)
 
-    def fes(self, rival: str) -> Effect:
+    def more_functions(self, rival: str) -> Effect:
+        def lead(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+            return np.subtract(*((s.mean(axis=-1) > 0.5).sum(axis=-1) for s in (a, b)))
+
+        solved = (np.isfinite(self.table3(name, ["1"])) for name in ("samaco", rival))
+        return Effect("its lead", bootstrap(lead, *solved), True, 0, COUNT)
+
+    def fes(self, rival: str, without: tuple[str, ...] = ()) -> Effect:
         def geometric_mean(a: np.ndarray, b: np.ndarray) -> np.ndarray:
             means = [np.nansum(s, axis=-1) / np.isfinite(s).sum(axis=-1) for s in (a, b)]
             return np.exp(np.log(means[0] / means[1]).mean(axis=-1))
 
         ours, theirs = self.table3("samaco"), self.table3(rival)
         both = np.minimum(np.isfinite(ours).sum(axis=1), np.isfinite(theirs).sum(axis=1)) >= 5
+        both &= np.tile([f not in without for f in published.table3_functions()], 2)
         return Effect(self.names[rival], bootstrap(geometric_mean, ours[both], theirs[both]), False)
 
     def fails_f2(self, rival: str) -> Effect:
@@ -111,7 +121,7 @@ class _View:
         )
 
     def ahead(self, function: str) -> Effect:
-        """How many rivals are behind SamACO: at error 1 or, on f14, at the end."""
+        """How many rivals are behind SamACO: at the last level that any reaches, or at the end."""
 
         def count(sample: np.ndarray) -> np.ndarray:
             costs = (
@@ -119,7 +129,7 @@ class _View:
             )
             return (costs[..., 1:] > costs[..., :1]).sum(axis=-1)
 
-        column = "error" if function == "f14" else "fes_to_1"
+        column = {"f10": "fes_to_1", "f14": "error"}.get(function, "fes_to_1e-6")
         sample = np.vstack([self.take(a, column, [function]) for a in ("samaco", *_RIVALS)])
         return Effect(function, bootstrap(count, sample), True, len(_RIVALS) / 2, "{:.0f}")
 
@@ -136,15 +146,16 @@ def compared(sources: dict[str, pd.DataFrame], samaco_on_f2: pd.DataFrame) -> di
 
     failures = statistics.share(samaco_on_f2["fes_to_1e-6"].isna().sum(), len(samaco_on_f2))
     always = Effect("SamACO fails", failures, False, MARGIN, SHARE)
+    off = tuple(view.fes("acor", ON_DIAGONAL) for view in views.values())
     kinds = {"unimodal": _FUNCTIONS[:9], "multimodal": _FUNCTIONS[9:]}
     return {
         "outscores-ants": each("score", _ANTS),
         "succeeds-more": each("successes", _ANTS),
-        "fewer-than-ants": each("fes", _ANTS),
+        "fewer-than-ants": each("fes", _ANTS)._replace(remark=_OFF, aside=off),
         "alone-solves-f2": both(lambda view: [always, *map(view.fails_f2, _ANTS)]),
         "outscores-clpso": each("score", ["clpso"]),
         "fewer-than-clpso": each("fes", ["clpso"]),
-        "more-functions": each("successes", ["clpso"]),
+        "more-functions": each("more_functions", ["clpso"]),
         "fewer-than-fep": each("fes", ["fep"]),
         "second-to-cmaes": each("score", _RIVALS),
         "cmaes-poor": each("cmaes_behind", ("f10", "f11", "f15", "f16")),

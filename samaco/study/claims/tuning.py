@@ -107,7 +107,9 @@ def of_fig7(many: pd.DataFrame, curves: pd.DataFrame) -> dict[str, Claim]:
         for n in ("evaporation", "reinforcement")
     ]
     alike = Effect("correlation", statistics.bootstrap(correlation, *two), True, 0, "{:.2f}")
-    no_range = "The paper gives no range of values or of problems over which to compare them."
+    moved = (("discards", 4), ("elites", 4), ("min_pheromone", 1.0))
+    no_range = "The paper does not say how far each setting is moved in that comparison. On f15, "
+    no_range += "; ".join(str(s.cost("f15", *setting)) for setting in moved) + "."
     return {
         "falling-radius": single(Effect("each 0.1 of v_r", trend, False)),
         "best-radius": single(*best),
@@ -134,11 +136,7 @@ def of_table1(many: pd.DataFrame) -> dict[str, Claim]:
     ]
     rates = Effect("v_r below 0.5 over above", statistics.bootstrap(low_over_high, *halves), True)
     two, slow = s.successes("ants", 2, 20, False), s.cost("f15", "exploitations", 160)
-
-    def enough(name: str) -> Claim:
-        effect = s.successes(name, 1, 4, more=True, bar=-MARGIN)
-        return single(effect, remark=f"In FEs, {s.cost('f15', name, 4)}.")
-
+    enough, four = s.successes("discards", 1, 4, True, -MARGIN), s.cost("f15", "discards", 4)
     return {
         "many-ants": s.on_both("ants", 40),
         "few-ants": single(s.successes("ants", 1, 20, False), remark=f"With two ants, {two}."),
@@ -148,8 +146,8 @@ def of_table1(many: pd.DataFrame) -> dict[str, Claim]:
         "low-greed": s.on_both("greed", 0.9),
         "enough-evaporation": s.on_both("evaporation", 0.1),
         "moderate-reinforcement": s.on_both("reinforcement", 0.1, 0.9),
-        "small-theta": enough("discards"),
-        "small-psi": enough("elites"),
+        "small-theta": single(enough, remark=f"In FEs, {four}."),
+        "small-psi": single(s.cost("f15", "elites", 1, 4, more=False)._replace(bar=1 + MARGIN)),
         "distinct-limits": s.on_both("min_pheromone", 1.0),
     }
 
