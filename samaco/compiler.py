@@ -1,9 +1,10 @@
 """The decorators that compile the package's kernels with numba, and cache them on disk."""
 
 import contextlib
+import gc
 import pickle
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -50,6 +51,18 @@ class _HealingCache(FunctionCache):
             super().save_overload(sig, data)
 
 
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Compiling makes so many objects that Python's collector would take a tenth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def cached(dispatcher: Any, function: Callable[..., Any]) -> Any:
     """Give a function that numba has yet to compile a disk cache that notices the shared files.
 
@@ -59,6 +72,7 @@ def cached(dispatcher: Any, function: Callable[..., Any]) -> Any:
     function.__qualname__ += f"_{_DIGEST:08x}"
     with contextlib.suppress(RuntimeError):  # Numba found no writable folder for a cache.
         dispatcher._cache = _HealingCache(function)
+    dispatcher.compile = _without_collection()(dispatcher.compile)
     return dispatcher
 
 

@@ -181,7 +181,7 @@ def propose(colony: Colony, p: Parameters, objective: Objective, rng: Generator)
     integers, next_integer, moves = objective.integers, 0, False
     for i in range(g.size):
         draw = 3 * rng.random()
-        third = int(draw)
+        third = np.int64(draw)
         direction, length = 1 - third, colony.radius[i] * (1 - (draw - third))
         if next_integer < integers.size and integers[next_integer] == i:
             # Round the step at random, and keep a chance of moving however small the radius is.
@@ -244,7 +244,7 @@ def choose(
     0 to m are found by bisection, for all ants in step, so that there is no branch to mispredict.
     The rows past m all hold T0, and are found by a division.
     """
-    tau, m, g = colony.tau, p.m, int(colony.g[i])
+    tau, m, g = colony.tau, p.m, np.int64(colony.g[i])
     greedy, most = 1, 0.0
     edges[0], edges[1] = 0.0, tau[0, i]
     for j in range(1, m + 1):
@@ -263,8 +263,9 @@ def choose(
         span -= span // 2
     per_row = 1 / p.t_0
     for k in range(m):
-        beyond = int(min(max((draws[k] - edges[m + 1]) * per_row, 0.0), float(g)))
-        row = min(np.int64(chosen[k]) + beyond, np.int64(m + g))
+        beyond = np.int64(min(max((draws[k] - edges[m + 1]) * per_row, 0.0), np.float64(g)))
+        row = np.int64(chosen[k]) + beyond
+        row -= row > m + g  # Rounding can pass the last row by one.
         chosen[k] = row + (greedy - row) * (draws[k] < 0)
 
 

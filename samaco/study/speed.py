@@ -140,7 +140,7 @@ def _first_seconds(rounds: int) -> list[float]:
             shutil.unpack_archive(old / "old.zip", old)
         here = Path(__file__).parents[2]
         times = [[first(here), first(old) if found else math.nan] for _ in range(rounds)]
-    return list(np.median(times, axis=0))
+    return list(np.min(times, axis=0))
 
 
 def _campaign_seconds(p: Protocol, workers: int) -> float:
@@ -153,7 +153,7 @@ def _campaign_seconds(p: Protocol, workers: int) -> float:
 
 
 def measure(p: Protocol) -> Record:
-    """Medians over ``p.runs`` rounds, in each of which every contender has a turn."""
+    """The best of ``p.runs`` rounds, since other work on the same hardware can only add time."""
     contenders = _contenders()
     with blas().limit(limits=1):
         rounds = [
@@ -164,13 +164,13 @@ def measure(p: Protocol) -> Record:
             for _ in range(p.runs + 1)  # The first round compiles, and is dropped.
         ][1:]
     campaigns = [[_campaign_seconds(p, workers) for workers in (1, 2)] for _ in range(p.runs + 1)]
-    small = np.median([_fresh_process(1000) for _ in range(p.runs)], axis=0)
+    small = np.min([_fresh_process(1000) for _ in range(p.runs)], axis=0)
     return {
-        "microseconds": pd.DataFrame(rounds).median().to_dict(),
+        "microseconds": pd.DataFrame(rounds).min().to_dict(),
         "start_seconds": small[0],
         "megabytes": [small[1], _fresh_process(100 * p.max_evals)[1]],
-        "campaign_seconds": np.median(campaigns[1:], axis=0).tolist(),  # once workers have started
-        "first_seconds": _first_seconds(3) if p.runs >= PROTOCOL.runs else [math.nan] * 2,
+        "campaign_seconds": np.min(campaigns[1:], axis=0).tolist(),  # once workers have started
+        "first_seconds": _first_seconds(p.runs) if p.runs >= PROTOCOL.runs else [math.nan] * 2,
     }
 
 
