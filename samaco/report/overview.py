@@ -46,16 +46,17 @@ class Findings:
         """Which columns replicate."""
         hard = self.columns["judged"] - self.columns["easy"]
         of = {a: f"{c.agrees - c.easy:.0f} of {hard[a]}" for a, c in self.columns.iterrows()}
+        near = self.columns.loc[["cmaes", "fep"]]
         passing = set(self.columns.index[self.columns["strict"] >= comparison.REPLICATES])
         return (
-            f"""**SamACO's own results replicate.** Of the entries in the paper's two main tables
-            that are not trivially easy to match, ours agree in {of["samaco"]} for SamACO. The
-            columns of three rivals replicate too: CLPSO ({of["clpso"]}), FEP ({of["fep"]}) and
-            CMA-ES ({of["cmaes"]}). Those of the three earlier ant methods do not: ACO_R
-            ({of["acor"]}), CACO ({of["caco"]}) and COAC ({of["coac"]}). We lacked their settings,
-            so that is a limit of our copies and no finding against the paper. Its timings, in
-            Table IV, cannot be judged on other code and hardware.""",
-            [passing == {"samaco", "clpso", "fep", "cmaes"}],
+            f"""**SamACO's own results replicate.** Leaving trivial matches aside, ours agree in
+            {of["samaco"]} entries of the paper's two main tables. CLPSO's replicate too
+            ({of["clpso"]}). Those of CMA-ES ({of["cmaes"]}) and FEP ({of["fep"]}) fall short of our
+            bar of 80%, though most of their misses are near ones. Those of the earlier ant methods
+            CACO ({of["caco"]}), ACO_R ({of["acor"]}) and COAC ({of["coac"]}) do not replicate. We
+            had to guess their settings, so that is no finding against the paper. Its timings, in
+            Table IV, cannot be judged with other code on other hardware.""",
+            [passing == {"samaco", "clpso"}, (near["close"] > near["differs"]).all()],
         )
 
     def reason(self) -> Passage:
