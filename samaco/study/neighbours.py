@@ -32,6 +32,7 @@ FOLLOWED = {
     ("coac", "ants=10"): DISPUTED["coac"],
     ("coac", "random-radii"): DISPUTED["coac"],
     ("acor", "archive=50"): DISPUTED["acor"],
+    ("acor", "locality=0.0001"): ("f4",),
 }
 
 
