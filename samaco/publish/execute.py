@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -25,6 +26,7 @@ _NAME, _TRIES, _START_SECONDS = "samaco-build", 3, 120
 _SETTINGS = ("MPL", "MATPLOTLIB", "IPYTHON", "JUPYTER", "PYTHONSTARTUP", "PYTHONWARNINGS")
 _FOLDERS = ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
 _STARTING = threading.Lock()  # Kernels that start together can pick the same port.
+logging.getLogger("papermill").addHandler(logging.NullHandler())  # Our errors say it all.
 
 
 def private_environment(folder: Path) -> dict[str, str]:

@@ -98,8 +98,7 @@ def paths(snapshot: Snapshot) -> Figure:
 
 def film_frame(problem: Benchmark, snapshots: list[Snapshot], index: int) -> Figure:
     """One iteration on a two-dimensional function: the whole box, and around the best-so-far."""
-    figure = Figure((style.WIDTH, 4.3))
-    figure.set_layout_engine("none")
+    figure = Figure((style.WIDTH, 4.3), layout="none")  # type: ignore[arg-type]
     axes = figure.subplots(1, 2)
     figure.subplots_adjust(0.09, 0.11, 0.98, 0.85, wspace=0.32)
     snapshot = snapshots[index]

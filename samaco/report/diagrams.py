@@ -13,8 +13,7 @@ Point = tuple[float, float]
 
 def _canvas(height: float) -> tuple[Figure, Any]:
     """Axes whose units are inches."""
-    figure = Figure(figsize=(style.WIDTH, height))
-    figure.set_layout_engine("none")
+    figure = Figure(figsize=(style.WIDTH, height), layout="none")  # type: ignore[arg-type]
     ax = figure.add_axes((0, 0, 1, 1), xlim=(0, style.WIDTH), ylim=(0, height))
     ax.set_axis_off()
     return figure, ax
