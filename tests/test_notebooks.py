@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from conftest import ROOT, call
+from conftest import ROOT, Spy, call
 
 import samaco
 from samaco.publish import execute
@@ -151,26 +151,36 @@ def visible(name):
     return [cell.source for cell in cells if "show-input" in cell.metadata.get("tags", [])]
 
 
-def test_the_plain_samaco_needs_the_fes_of_the_compiled_one():
+def plain_over_compiled(problem, error, runs, **settings):
+    """The FEs of the notebook's visible code, as a multiple of the package's."""
     names, code = {}, "\n".join(visible("plain"))
     assert [line for line in code.splitlines() if "import" in line] == ["import numpy as np"]
     exec(code, names)
-    problem, rng = samaco.benchmark("f5", 10), np.random.default_rng(1)
-    target = problem.optimum + 1e-6
+    names.update(settings)
+    rng, target = np.random.default_rng(1), problem.optimum + error
 
     def plain():
-        values = []
-        record = lambda x: values.append(problem(x)) or values[-1]  # noqa: E731
-        names["plain_samaco"](record, *problem.bounds.T, 1000, rng, target)
-        return np.argmax(np.array(values) <= target)
+        spy = Spy(problem)
+        names["plain_samaco"](spy, *problem.bounds.T, 10_000, rng, target)
+        return np.argmax(np.array(spy.values) <= target)
 
-    ours = np.array(
-        [samaco.minimize(problem, target=target, rng=rng).nfev for _ in range(1000)], float
-    )
-    ratio = statistics.ert_ratio(np.array([plain() for _ in range(120)], float), ours, 0)
+    ours = [
+        samaco.minimize(problem, target=target, max_evals=4e5, rng=rng) for _ in range(8 * runs)
+    ]
+    samples = [plain() for _ in range(runs)], [result.nfev for result in ours]
+    return statistics.ert_ratio(*(np.array(sample, float) for sample in samples), 0)
+
+
+def test_the_plain_samaco_needs_the_fes_of_the_compiled_one():
+    ratio = plain_over_compiled(samaco.benchmark("f5", 10), 1e-6, 120)
     assert 0.95 < ratio.low < ratio.high < 1.05
-    names["ALPHA"] = 0.0  # The same test notices a missing equation.
-    assert statistics.ert_ratio(np.array([plain() for _ in range(20)], float), ours, 0).low > 1.05
+    assert plain_over_compiled(samaco.benchmark("f5", 10), 1e-6, 20, ALPHA=0.0).low > 1.05
+
+
+@pytest.mark.slow
+def test_the_plain_samaco_needs_them_among_many_minima_too():
+    ratio = plain_over_compiled(samaco.benchmark("f15", 5), 1.0, 300)
+    assert 0.8 < ratio.low < ratio.high < 1.25
 
 
 def test_checking_us_with_pandas_alone_gives_the_books_table():

@@ -57,7 +57,7 @@ def diagonal() -> tuple[Figure, pd.DataFrame]:
     rows = []
     settings = {
         "As in the paper": ("", "diagonal"),
-        "Strata shuffled": ("", "latin"),
+        "Latin start": ("", "latin"),
         "Optimum moved": (OFF_DIAGONAL, "diagonal"),
     }
     for ax, (title, (change, start)) in zip(axes, settings.items(), strict=True):
