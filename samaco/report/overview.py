@@ -52,10 +52,10 @@ class Findings:
             f"""**SamACO's own results replicate.** Leaving trivial matches aside, ours agree in
             {of["samaco"]} entries of the paper's two main tables. CLPSO's replicate too
             ({of["clpso"]}). Those of CMA-ES ({of["cmaes"]}) and FEP ({of["fep"]}) fall short of our
-            bar of 80%, though most of their misses pass half of our test. Those of the earlier ant methods
-            CACO ({of["caco"]}), ACO_R ({of["acor"]}) and COAC ({of["coac"]}) do not replicate. We
-            had to guess their settings, so that is no finding against the paper. Its timings, in
-            Table IV, cannot be judged with other code on other hardware.""",
+            bar of 80%, though most of their misses pass half of our test. Those of the earlier ant
+            methods CACO ({of["caco"]}), ACO_R ({of["acor"]}) and COAC ({of["coac"]}) do not
+            replicate. We had to guess their settings, so that is no finding against the paper. Its
+            timings, in Table IV, cannot be judged with other code on other hardware.""",
             [passing == {"samaco", "clpso"}, (near["close"] > near["differs"]).all()],
         )
 
