@@ -69,6 +69,8 @@ def cached(dispatcher: Any, function: Callable[..., Any]) -> Any:
     Numba watches only a kernel's own file. It names the cache after the function, so a digest
     in that name retires every kernel that may have inlined an edited helper.
     """
+    if numba.config.DISABLE_JIT:  # It is then a plain function, and `require_compiler` says so.
+        return dispatcher
     function.__qualname__ += f"_{_DIGEST:08x}"
     with contextlib.suppress(RuntimeError):  # Numba found no writable folder for a cache.
         dispatcher._cache = _HealingCache(function)

@@ -23,7 +23,7 @@ class Findings:
     columns: pd.DataFrame  # `comparison.tally`, with each method's strict share
     redraw: pd.DataFrame  # rank tests of SamACO's final errors against the control's
     solved: list[set[str]]  # the functions that SamACO, and the control, always solve
-    bbob: pd.Series  # the share of targets at the whole budget, with _BBOB_N variables
+    bbob: pd.DataFrame  # the share of targets at a tenth of the budget and at its end
 
     @classmethod
     def of(cls, library: Library, p: Protocol) -> "Findings":
@@ -37,10 +37,17 @@ class Findings:
         shares = {}
         for name in ("samaco", "ipop", "de"):
             runs = [run for run in experiments.bbob(p)[name] if run.dimension == _BBOB_N]
-            shares[name] = contrasts.targets(library.frame(runs)).mean()
+            frame, budgets = library.frame(runs), (runs[0].max_evals / 10, runs[0].max_evals)
+            shares[name] = [contrasts.targets(frame, fes).mean() for fes in budgets]
         own = main[main["algorithm"] == "samaco"]
         solved = [contrasts.always_solved(runs) for runs in (own, control["redraw"])]
-        return cls(cells, counts, contrasts.rank_tests(own, control), solved, pd.Series(shares))
+        return cls(
+            cells,
+            counts,
+            contrasts.rank_tests(own, control),
+            solved,
+            pd.DataFrame(shares, ["short", "long"]),
+        )
 
     def replication(self) -> Passage:
         """Which columns replicate."""
@@ -72,13 +79,17 @@ class Findings:
 
     def advice(self) -> Passage:
         """Whether to use it."""
-        share, n = self.bbob.map("{:.0%}".format), _BBOB_N
+        share, n = self.bbob.loc["long"].map("{:.0%}".format), _BBOB_N
         return (
             f"""**Try it on cheap functions whose variables act more or less separately;** otherwise
             start with CMA-ES. On the independent bbob suite, with {n} variables and a long budget,
             SamACO reaches {share["samaco"]} of the accuracy targets, SciPy's differential evolution
-            {share["de"]}, and CMA-ES with restarts {share["ipop"]}.""",
-            [self.bbob.idxmax() == "ipop"],
+            {share["de"]}, and CMA-ES with restarts {share["ipop"]}. On a tenth of that budget
+            SamACO is second of the three.""",
+            [
+                self.bbob.loc["long"].idxmax() == "ipop",
+                self.bbob.loc["short"].rank()["samaco"] == 2,
+            ],
         )
 
     def table(self) -> pd.DataFrame:
