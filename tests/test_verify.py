@@ -15,7 +15,8 @@ from samaco.study.experiments import Protocol
 def fill(folder, elsewhere=False, edit=lambda record: record):
     """A small store, perhaps as if another platform had made it."""
     store = Store(folder)
-    for run in Protocol(1, 10, 1500).grid(["fep", "cmaes"], ["f15"]):
+    size = Protocol(1, 10, 1500)  # bbob's functions are called through Python, and f15 is not.
+    for run in size.grid(["fep"], ["bbob-f3"]) + size.grid(["cmaes"], ["f15"]):
         _, record, context, _ = runner.attempt(run)
         if elsewhere:
             context = context | {"platform": {"cpu_target": "another"}}

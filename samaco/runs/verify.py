@@ -99,5 +99,6 @@ def _is_coherent(record: Record) -> bool:
         return True
     problem = problems.load(run.function, run.dimension, run.change, run.run, run.generator())
     function, box, optimum = problem
-    value = evaluate_point(Evaluator(function, box, 1).objective, np.array(record["x"]))
+    evaluator = Evaluator(function, box, 1)  # It must outlive its objective, which points into it.
+    value = evaluate_point(evaluator.objective, np.array(record["x"]))
     return math.isclose(value - optimum, error, rel_tol=1e-6, abs_tol=1e-9)
