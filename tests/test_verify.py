@@ -15,8 +15,7 @@ from samaco.study.experiments import Protocol
 def fill(folder, elsewhere=False, edit=lambda record: record):
     """A small store, perhaps as if another platform had made it."""
     store = Store(folder)
-    size = Protocol(1, 10, 1500)  # bbob's functions are called through Python, and f15 is not.
-    for run in size.grid(["fep"], ["bbob-f3"]) + size.grid(["cmaes"], ["f15"]):
+    for run in Protocol(1, 10, 1500).grid(["fep", "cmaes"], ["f15"]):
         _, record, context, _ = runner.attempt(run)
         if elsewhere:
             context = context | {"platform": {"cpu_target": "another"}}
@@ -75,3 +74,11 @@ def test_other_blas_and_libm_kernels_raise_no_false_alarm(tmp_path):
     done = call(*SAMACO, "verify", "--store", tmp_path, "--sample", 99, "--workers", 1, env=other)
     assert done.returncode == 0, done.stdout
     assert "consistent cmaes" in done.stdout
+
+
+def test_a_point_is_checked_on_a_function_that_is_called_through_python():
+    run, record, context, _ = runner.attempt(Protocol(1, 10, 1500).grid(["fep"], ["bbob-f3"])[0])
+    elsewhere = context | {"platform": {"cpu_target": "another"}}
+    for shift, status in ((1e-14, verify.CONSISTENT), (0.5, verify.MISMATCH)):
+        old = record | {"x": [x * (1 - shift) for x in record["x"]]}
+        assert verify.compare(old, elsewhere, record, context)[:2] == (run, status)
