@@ -23,8 +23,6 @@ SHARED_SOURCES = (
     "compiler.py",
     "bridge.py",
     "objective.py",
-    "algorithms/caco.py",
-    "algorithms/coac.py",
     "algorithms/common.py",
     "algorithms/samaco.py",
     "algorithms/simd.py",

@@ -23,10 +23,10 @@ from samaco.runs.run import Run, execute
 PINNED = {
     "samaco": (1, (20, 20, 0.7, None, 0.1, 0.5, 0.3, 1, 1, 1.0, 0.1, None, "diagonal")),
     "caco": (1, (200, 80, 20, 0.003, 0.1)),
-    "coac": (1, (30, 20, 0.3, 0.7, "accept")),
-    "acor": (1, (75, 0.1, 2, 0.85)),
+    "coac": (2, (50, 20, 0.3, 0.3, "accept", 1.0, "keep", "row")),
+    "acor": (2, (50, 0.065, 2, 0.85, "uniform")),
     "clpso": (1, (40, 1.49445, 0.2, 7)),
-    "fep": (1, (100, 10, 3.0, 1e-3)),
+    "fep": (2, (100, 10, 3.0, 1e-3, "sizes-first")),
     "cmaes": (2, (0.005, None, 10.0)),
 }
 

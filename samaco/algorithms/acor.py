@@ -1,7 +1,8 @@
 """ACO_R: normal steps from an archive of good points, along axes that the archive suggests.
 
 K. Socha and M. Dorigo, "Ant colony optimization for continuous domains", European Journal of
-Operational Research 185, 2008. The archive's size and q are calibrated; see the book.
+Operational Research 185, 2008. The defaults are fitted to SamACO's paper. Socha's own are
+``axes="far"``, k = 50, q = 1e-4 and ξ = 0.85.
 
 Bounds: a new point is clipped.
 """
@@ -19,17 +20,19 @@ from samaco.algorithms.simd import add_rows, padded
 from samaco.compiler import Floats, inner, kernel, summation
 from samaco.objective import Objective, end_iteration, evaluate, running
 
-REVISION = 1
+REVISION = 2
 _REFRESH = 1e-6  # the fall in the squared residuals after which they are computed afresh
 _ROUNDING = 1e-28  # the fall after which nothing but rounding error is left
+_NEGLIGIBLE = 1e-7  # the share of the squared residuals below which a member gives no axis
 
 
 @dataclass(frozen=True)
 class Settings(BaseSettings):
-    archive: int = setting(75, "k", "points kept", (2, MOST))
-    locality: float = setting(0.1, "q", "spread of the guide's rank, over k", (1e-9, 1e9))
+    archive: int = setting(50, "k", "points kept", (2, MOST))
+    locality: float = setting(0.065, "q", "spread of the guide's rank, over k", (1e-9, 1e9))
     ants: int = setting(2, "m", "points built per iteration", (1, MOST))
     spread: float = setting(0.85, "ξ", "step over the archive's mean distance", (1e-9, 1e3))
+    axes: str = setting("uniform", "", "which members give the axes", ("uniform", "far"))
 
 
 class Workspace(NamedTuple):
@@ -73,7 +76,8 @@ def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     weights = np.exp(-(np.arange(k) ** 2) / (2 * (settings.locality * k) ** 2))
     work = workspace(*points.shape)
     archive = points[order], values[order], weights
-    _search(*archive, work, settings.ants, settings.spread, objective, rng)
+    uniform = settings.axes == "uniform"
+    _search(*archive, work, settings.ants, settings.spread, uniform, objective, rng)
 
 
 @kernel
@@ -84,6 +88,7 @@ def _search(
     work: Workspace,
     ants: int,
     xi: float,
+    uniform: bool,
     objective: Objective,
     rng: Generator,
 ) -> None:
@@ -91,7 +96,8 @@ def _search(
     while running(objective):
         for ant in range(ants):
             if running(objective):
-                construct(points, roulette(weights, rng), work, xi, new[ant], objective, rng)
+                guide = roulette(weights, rng)
+                construct(points, guide, work, xi, uniform, new[ant], objective, rng)
             new_values[ant] = evaluate(objective, new[ant])
         for ant in range(ants):
             insert(points, values, new[ant], new_values[ant])
@@ -104,13 +110,14 @@ def construct(
     guide: int,
     work: Workspace,
     xi: float,
+    uniform: bool,
     x: Floats,
     objective: Objective,
     rng: Generator,
 ) -> None:
     """Take a normal step from the guide along each of the ant's own axes."""
     k, n = points.shape
-    count, deviation = build_axes(points, guide, work, rng), 0.0
+    count, deviation = build_axes(points, guide, work, uniform, rng), 0.0
     for t in range(count):
         deviation = xi * absolute_sum(work.projections[t]) / (k - 1)
         work.factors[t] = deviation * rng.standard_normal()
@@ -123,8 +130,12 @@ def construct(
 
 
 @inner
-def build_axes(points: Floats, guide: int, work: Workspace, rng: Generator) -> int:
-    """Find orthonormal axes until the archive has no direction left, and return their number."""
+def build_axes(points: Floats, guide: int, work: Workspace, uniform: bool, rng: Generator) -> int:
+    """Find orthonormal axes until the archive has no direction left, and return their number.
+
+    Each axis points at one member's residual. The members have equal chances or, as in Socha's
+    program, chances in proportion to the fourth power of that residual's length.
+    """
     residuals, squares, weights, axes, projections, _, _ = work
     k, n = points.shape
     for j in range(k):
@@ -140,13 +151,17 @@ def build_axes(points: Floats, guide: int, work: Workspace, rng: Generator) -> i
             return t
         scale, axis, projection = 1 / total, axes[t], projections[t]
         for j in range(weights.size):
-            weights[j] = (squares[j] * scale) ** 2  # the fourth power of the length
+            share = squares[j] * scale
+            weights[j] = 1.0 * (share > _NEGLIGIBLE) if uniform else share**2
             projection[j] = 0
         member = roulette(weights, rng)
         for i in range(n):
             axis[i] = -residuals[i, member]  # The sign of an axis does not matter.
         add_rows(axis, projections[first:t, member], axes[first:])
-        scale = 1 / math.sqrt(_square(axis))
+        square = _square(axis)
+        if square == 0:  # Rounding made a member seem to have a residual.
+            return t
+        scale = 1 / math.sqrt(square)
         for i in range(axis.size):
             axis[i] *= scale
         add_rows(projection, axis[:n], residuals)

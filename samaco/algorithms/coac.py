@@ -2,7 +2,7 @@
 
 After X.-M. Hu, J. Zhang and Y. Li, "Orthogonal methods based ant colony search for solving
 continuous optimization problems", Journal of Computer Science and Technology 23(1), 2008. Only its
-abstract was available to us, and the settings are calibrated; see the book.
+abstract was available to us, so the structure and the settings are fitted to SamACO's paper.
 
 Bounds: a new point is clipped.
 """
@@ -27,18 +27,33 @@ from samaco.algorithms.settings import MOST, BaseSettings, check_size, setting
 from samaco.compiler import Floats, Ints, inner, kernel
 from samaco.objective import Objective, end_iteration, evaluate, running
 
-REVISION = 1
+REVISION = 2
 MOST_VARIABLES = 29_524  # whose array takes 1.7 GB; the next size takes nine times as much
-FIRST_RADIUS, _GREED, _DECAY = 0.1, 0.3, 0.1
+_GREED, _DECAY = 0.3, 0.1
 
 
 @dataclass(frozen=True)
 class Settings(BaseSettings):
-    regions: int = setting(30, "μ", "points kept", (1, MOST))
+    regions: int = setting(50, "μ", "points kept", (1, MOST))
     ants: int = setting(20, "m", "designs evaluated per iteration", (1, MOST))
     elite_share: float = setting(0.3, "ψ", "share of the regions that stay", (0.0, 1.0))
-    shrink: float = setting(0.7, "", "factor on the radius after no success", (1e-6, 1.0))
+    shrink: float = setting(0.3, "", "factor on the radius after no success", (1e-6, 1.0))
     ties: str = setting("accept", "", "whether an equal value is a success", ("accept", "refuse"))
+    radius: float = setting(1.0, "", "first radius, as a share of the box", (1e-12, 1.0))
+    success: str = setting("keep", "", "what a success does to the radius", ("keep", "widen"))
+    lengths: str = setting("row", "", "what gets a random length of its own", ("row", "variable"))
+
+
+class Rules(NamedTuple):
+    """The settings, as the kernels take them."""
+
+    ants: int
+    elites: int
+    radius: float
+    shrink: float
+    accepts_ties: bool
+    widens: bool
+    length_per_row: bool
 
 
 class Regions(NamedTuple):
@@ -60,43 +75,41 @@ class Design(NamedTuple):
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     """Minimise until the objective says stop."""
-    regions, design, elites = prepare(objective, settings, rng)
-    ties = settings.ties == "accept"
-    _search(regions, design, settings.ants, elites, settings.shrink, ties, objective, rng)
-
-
-def prepare(objective: Objective, s: Settings, rng: Generator) -> tuple[Regions, Design, int]:
-    """The first regions, the design, and the number of regions that stay in each iteration."""
-    size, n = s.regions, objective.width.size
+    size, n = settings.regions, objective.width.size
     check_size("coac", n, MOST_VARIABLES)
     x, values = first_population(objective, size, rng)
-    regions = Regions(x, values, np.full(size, FIRST_RADIUS), np.ones(size), np.zeros(size))
+    regions = Regions(x, values, np.full(size, settings.radius), np.ones(size), np.zeros(size))
     array = orthogonal_array(n) - np.int8(1)
     design = Design(array, np.arange(array.shape[1]), np.empty(n), np.empty(n))
-    return regions, design, max(round(s.elite_share * size), 1)
+    rules = Rules(
+        ants=settings.ants,
+        elites=max(round(settings.elite_share * size), 1),
+        radius=settings.radius,
+        shrink=settings.shrink,
+        accepts_ties=settings.ties == "accept",
+        widens=settings.success == "widen",
+        length_per_row=settings.lengths == "row",
+    )
+    _search(regions, design, rules, objective, rng)
 
 
 @kernel
 def _search(
-    regions: Regions,
-    design: Design,
-    ants: int,
-    elites: int,
-    shrink: float,
-    ties: bool,
-    objective: Objective,
-    rng: Generator,
+    regions: Regions, design: Design, rules: Rules, objective: Objective, rng: Generator
 ) -> None:
+    x, values, radii = regions.x, regions.values, regions.radii
     while running(objective):
-        for _ in range(ants):
+        for _ in range(rules.ants):
             j = visit(regions, rng)
-            value = probe(regions.x[j], regions.radii[j], design, objective, rng)
-            if value < regions.values[j] or (ties and value == regions.values[j]):
-                copy(design.best, regions.x[j])
-                regions.values[j], regions.radii[j] = value, min(regions.radii[j] / shrink, 1.0)
+            value = probe(x[j], radii[j], rules.length_per_row, design, objective, rng)
+            if value < values[j] or (rules.accepts_ties and value == values[j]):
+                copy(design.best, x[j])
+                values[j] = value
+                if rules.widens:
+                    radii[j] = min(radii[j] / rules.shrink, 1.0)
             else:
-                regions.radii[j] = max(regions.radii[j] * shrink, 1e-200)
-        modulate(regions, elites, objective, rng)
+                radii[j] = max(radii[j] * rules.shrink, 1e-200)
+        modulate(regions, rules, objective, rng)
         end_iteration(objective)
 
 
@@ -132,7 +145,12 @@ def shuffle_columns(columns: Ints, n: int, rng: Generator) -> None:
 
 @inner
 def probe(
-    centre: Floats, radius: float, design: Design, objective: Objective, rng: Generator
+    centre: Floats,
+    radius: float,
+    length_per_row: bool,
+    design: Design,
+    objective: Objective,
+    rng: Generator,
 ) -> float:
     """Evaluate one point per row around the centre. The best is left in ``design.best``."""
     columns, least = design.columns, np.inf
@@ -140,8 +158,11 @@ def probe(
     for row in range(len(design.array)):
         if not running(objective):
             break
+        length = 0.0
         for i in range(centre.size):
-            step = design.array[row, columns[i]] * radius * objective.width[i] * rng.random()
+            if i == 0 or not length_per_row:
+                length = rng.random()
+            step = design.array[row, columns[i]] * radius * objective.width[i] * length
             design.trial[i] = clip(objective, i, centre[i] + step)
         value = evaluate(objective, design.trial)
         if value < least or row == 0:
@@ -151,14 +172,14 @@ def probe(
 
 
 @kernel
-def modulate(regions: Regions, elites: int, objective: Objective, rng: Generator) -> None:
+def modulate(regions: Regions, rules: Rules, objective: Objective, rng: Generator) -> None:
     """Reward the best regions by rank and visits, and draw the others anew."""
     for rank, j in enumerate(ranking(regions.values)):
-        if rank < elites:
-            reward = elites - rank + regions.visits[j]
+        if rank < rules.elites:
+            reward = rules.elites - rank + regions.visits[j]
             regions.tau[j] = (1 - _DECAY) * regions.tau[j] + _DECAY * reward
         else:
             draw_uniform(objective, regions.x[j], rng)
             regions.values[j] = evaluate(objective, regions.x[j])
-            regions.radii[j], regions.tau[j] = FIRST_RADIUS, 1.0
+            regions.radii[j], regions.tau[j] = rules.radius, 1.0
         regions.visits[j] = 0

@@ -1,7 +1,8 @@
 """FEP: evolutionary programming with Cauchy steps whose sizes evolve too.
 
 X. Yao, Y. Liu and G. Lin, "Evolutionary programming made faster", IEEE Transactions on
-Evolutionary Computation 3(2), 1999. Step sizes are in the variables' own units.
+Evolutionary Computation 3(2), 1999. Step sizes are in the variables' own units. By default they
+are varied before the step, which is fitted to SamACO's paper; Yao's order is ``order="step-first"``.
 
 Bounds: a child is clipped.
 """
@@ -18,7 +19,8 @@ from samaco.algorithms.settings import MOST, BaseSettings, setting
 from samaco.compiler import Floats, Ints, inner, kernel
 from samaco.objective import Objective, end_iteration, evaluate, running
 
-REVISION = 1
+REVISION = 2
+_ORDERS = ("sizes-first", "step-first")
 _GREATEST_STEP = 1e200  # keeps a step from overflowing on a plateau
 
 
@@ -28,6 +30,7 @@ class Settings(BaseSettings):
     opponents: int = setting(10, "q", "rivals that each point meets", (1, 1000))
     step: float = setting(3.0, "η", "first step size", (1e-200, _GREATEST_STEP))
     min_step: float = setting(1e-3, "", "least step size", (1e-200, _GREATEST_STEP))
+    order: str = setting("sizes-first", "", "whether the sizes vary before the step", _ORDERS)
 
     def check(self) -> None:
         self.at_most("min_step", "step")
@@ -46,7 +49,8 @@ def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     parents, values = first_population(objective, settings.parents, rng)
     x, values = np.tile(parents, (2, 1)), np.tile(values, 2)
     eta = np.full(x.shape, settings.step)
-    _search(x, eta, values, settings.opponents, settings.min_step, objective, rng)
+    sizes_first = settings.order == "sizes-first"
+    _search(x, eta, values, settings.opponents, settings.min_step, sizes_first, objective, rng)
 
 
 @kernel
@@ -56,6 +60,7 @@ def _search(
     values: Floats,
     opponents: int,
     floor: float,
+    sizes_first: bool,
     objective: Objective,
     rng: Generator,
 ) -> None:
@@ -66,20 +71,31 @@ def _search(
             parent, child = order[k], order[mu + k]
             copy(x[parent], x[child])
             copy(eta[parent], eta[child])
-            mutate(x[child], eta[child], floor, objective, rng)
+            mutate(x[child], eta[child], floor, sizes_first, objective, rng)
             values[child] = evaluate(objective, x[child])
         order = tournament(values, opponents, rng)
         end_iteration(objective)
 
 
 @inner
-def mutate(x: Floats, eta: Floats, floor: float, objective: Objective, rng: Generator) -> None:
-    """Take a Cauchy step with the inherited sizes, and then vary those."""
+def mutate(
+    x: Floats, eta: Floats, floor: float, sizes_first: bool, objective: Objective, rng: Generator
+) -> None:
+    """Take a Cauchy step, and vary its sizes either before it or after it."""
     shared = rng.standard_normal() / math.sqrt(2 * x.size)
-    tau = 1 / math.sqrt(2 * math.sqrt(x.size))
+    if sizes_first:
+        vary(eta, shared, floor, rng)
     for i in range(x.size):
         x[i] = clip(objective, i, x[i] + eta[i] * cauchy(rng))
-    for i in range(x.size):
+    if not sizes_first:
+        vary(eta, shared, floor, rng)
+
+
+@inner
+def vary(eta: Floats, shared: float, floor: float, rng: Generator) -> None:
+    """Multiply each size by a log-normal factor, of which all share one part."""
+    tau = 1 / math.sqrt(2 * math.sqrt(eta.size))
+    for i in range(eta.size):
         varied = eta[i] * math.exp(shared + tau * rng.standard_normal())
         eta[i] = min(max(varied, floor), _GREATEST_STEP)
 

@@ -22,7 +22,6 @@ from samaco.algorithms.samaco import (
 )
 from samaco.compiler import kernel
 from samaco.objective import Objective, end_iteration, evaluate, evaluate_rows, running
-from samaco.runs.readings import READINGS
 
 REVISION = 1
 PATIENCE, LEAST_GAIN = 500, 1e-9  # A colony restarts after so many FEs per variable without a gain.
@@ -169,5 +168,4 @@ VARIANTS: dict[str, Callable[..., None]] = {
     "bound-transform": bound_transform,
     "cma-rates": functools.partial(cmaes.run, rates_of_2005=False),
     "no-cap": functools.partial(cmaes.run, capped=False),
-    **READINGS,
 }

@@ -1,0 +1,110 @@
+"""Fit a rival's unknown structure and settings to the paper's column, on a few of its functions.
+
+The rule: only f1, f2, f3, f5, f6, f10, f11 and f15 may be used, under a seed that the campaign does
+not use. The candidate with the least `loss` becomes the default, for all 16 functions, and the
+cells of the functions that chose it count nowhere.
+"""
+
+import itertools
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from samaco.algorithms import METHODS
+from samaco.runs.library import Library
+from samaco.runs.problems import TRUNCATED
+from samaco.runs.run import Run
+from samaco.study import published
+from samaco.study.experiments import SOLVED, Protocol
+
+Options = dict[str, Any]
+ALLOWED = ("f1", "f2", "f3", "f5", "f6", "f10", "f11", "f15")
+PROTOCOL = Protocol(runs=10, seed=1)
+
+
+class Fit(NamedTuple):
+    """Where a rival was fitted, and among what."""
+
+    functions: tuple[str, ...]
+    candidates: list[Options]
+
+
+def _grid(**axes: tuple[Any, ...]) -> list[Options]:
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+_COAC = {"radius": (1.0,), "success": ("keep",), "lengths": ("row",)}
+_STRUCTURES = {"radius": (0.1, 1.0), "success": ("keep", "widen"), "lengths": ("row", "variable")}
+FITS = {
+    "caco": Fit(
+        ("f1", "f5", "f6", "f15"),
+        _grid(mutation=(0.001, 0.003, 0.01, 0.03, 0.1, 1.0), local_step=(0.001, 0.01, 0.1, 0.3)),
+    ),
+    "coac": Fit(
+        ALLOWED,
+        _grid(**_COAC, regions=(50, 100, 200), shrink=(0.2, 0.3, 0.5), ties=("accept", "refuse"))
+        + _grid(**_COAC, regions=(20, 30), shrink=(0.2, 0.3, 0.5), ties=("accept",))
+        + _grid(**_STRUCTURES, regions=(150,), shrink=(0.3,), ties=("accept",)),
+    ),
+    "acor": Fit(
+        ("f2", "f5", "f6"),
+        _grid(
+            axes=("uniform",),
+            archive=(50,),
+            locality=(0.05, 0.065, 0.08, 0.1),
+            spread=(0.85, 0.88, 0.91),
+        )
+        + _grid(axes=("far",), archive=(50, 75), locality=(0.1,), spread=(0.85,)),
+    ),
+    "fep": Fit(("f5", "f11"), _grid(order=("sizes-first", "step-first"))),
+}
+#: The rivals whose own papers we have, with the options that those papers give.
+AS_DESCRIBED: dict[str, Options] = {
+    "acor": {"axes": "far", "archive": 50, "locality": 1e-4, "spread": 0.85},
+    "fep": {"order": "step-first"},
+}
+
+
+def candidate_runs(p: Protocol, algorithm: str, options: Options) -> list[Run]:
+    """One candidate on its rival's fitting functions, with f1 truncated as the paper's seems."""
+    changes = {f: TRUNCATED if f == "f1" else "" for f in FITS[algorithm].functions}
+    brief = algorithm != "caco"
+    grids = (p.grid([algorithm], [f], options, c, SOLVED, brief) for f, c in changes.items())
+    return [run for grid in grids for run in grid]
+
+
+def runs(p: Protocol) -> list[Run]:
+    """The runs of every candidate of every fitted rival."""
+    pairs = ((name, options) for name, fit in FITS.items() for options in fit.candidates)
+    return [run for pair in pairs for run in candidate_runs(p, *pair)]
+
+
+def loss(runs: pd.DataFrame) -> float:
+    """The mean absolute log10 ratio of one candidate's figures to the paper's.
+
+    Errors are floored at 1e-8, and a level that is never reached counts as the budget.
+    """
+    ratios, budget = [], runs["max_evals"].iloc[0]
+    for (function, algorithm), group in runs.groupby(["function", "algorithm"]):
+        printed = float(published.table2().loc[(function, algorithm), "read_mean"])
+        ratios.append(group["error"].clip(lower=SOLVED).mean() / max(printed, SOLVED))
+        for epsilon in published.LEVELS if function in published.table3_functions() else ():
+            printed = published.table3().loc[(function, epsilon, algorithm), "mean_fes"]
+            ours = group[f"fes_to_{epsilon}"].fillna(budget).mean()
+            ratios.append(ours / np.nan_to_num(printed, nan=budget))
+    return float(np.abs(np.log10(ratios)).mean())
+
+
+def losses(library: Library, p: Protocol, algorithm: str) -> pd.DataFrame:
+    """A rival's candidates from the least loss to the greatest, with the default marked."""
+    settings = METHODS[algorithm].Settings
+    rows = [
+        {
+            "options": " ".join(f"{name}={value}" for name, value in options.items()),
+            "loss": loss(library.frame(candidate_runs(p, algorithm, options))),
+            "in_use": settings(**options) == settings(),
+        }
+        for options in FITS[algorithm].candidates
+    ]
+    return pd.DataFrame(rows).sort_values("loss", kind="stable", ignore_index=True)
