@@ -1,27 +1,31 @@
 BIN := .venv/bin
-READY := .venv/.ready
+# An environment remembers where it was made, so a copied or moved checkout needs a new one.
+READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
+unexport PYTHONPATH PIP_PYTHON
+AFRESH := $(if $(filter-out 0,$(FRESH)),--fresh)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 
 # A Python that is named replaces another in .venv. Otherwise the first one that works is taken.
 ifdef PYTHON
+HERE := $(READY)
 READY := $(READY)-$(shell "$(PYTHON)" -c 'import sys; print(sys.hexversion)' 2>/dev/null)
 else
-PYTHON = $(shell for p in python3.11 python3.12 python3.13; do $$p $(IS_RECENT) && echo $$p && exit; done; echo python3)
+PYTHON = $(shell for p in python3.11 python3.12 python3.13 python3.14; do $$p $(IS_RECENT) && echo $$p && exit; done; echo python3)
 endif
 
-.PHONY: book quick reproduce reproduce-paper pdf lab test test-all lint bench readme lock
+.PHONY: book quick reproduce reproduce-paper pdf lab test test-all lint bench readme accept lock
 
 book: $(READY)
 	$(BIN)/samaco book
 
 quick: $(READY)
-	$(BIN)/samaco book --profile quick --recompute --out _build/quick
+	$(BIN)/samaco book --profile quick --recompute $(AFRESH) --out _build/quick
 
 reproduce: $(READY)
-	$(BIN)/samaco book --recompute
+	$(BIN)/samaco book --recompute $(AFRESH)
 
 reproduce-paper: $(READY)
-	$(BIN)/samaco verify --paper
+	$(BIN)/samaco verify --paper $(AFRESH)
 
 pdf: $(READY)
 	$(BIN)/samaco book --pdf
@@ -53,16 +57,21 @@ bench: $(READY)
 readme: $(READY)
 	$(BIN)/python -m samaco.publish.readme
 
+accept: $(READY)
+	$(BIN)/python -m samaco.study.acceptance $(if $(filter-out 0,$(NEW)),--new)
+
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header \
 		--extra dev pyproject.toml --output-file requirements.lock
 
 # pip installs the locked uv, which installs the rest in seconds. Each try starts afresh.
+# The user's settings of pip decide where uv comes from, but not where it goes.
 $(READY): requirements.lock pyproject.toml
-	@"$(PYTHON)" $(IS_RECENT) || { echo "$(PYTHON) is not Python 3.11, 3.12, 3.13 or later: name one, as in make book PYTHON=python3.12" >&2; exit 1; }
+	@"$(PYTHON)" $(IS_RECENT) || { echo "$(PYTHON) is not Python 3.11 or later: name one, as in make book PYTHON=python3.12" >&2; exit 1; }
 	"$(PYTHON)" -m venv --clear .venv
 	awk '/^[a-z]/ { keep = /^uv==/ } keep' requirements.lock > .venv/uv.txt
-	$(BIN)/python -m pip install --quiet --require-hashes -r .venv/uv.txt
+	$(BIN)/python -m pip download --quiet --require-hashes -r .venv/uv.txt --dest .venv/uv
+	PIP_CONFIG_FILE=/dev/null $(BIN)/python -m pip --isolated install --quiet --no-index .venv/uv/*
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes -r requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --no-build-isolation --editable .
-	touch .venv/.ready $@
+	touch $(HERE) $@

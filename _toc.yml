@@ -7,19 +7,20 @@ parts:
       - file: method
       - file: plain
       - file: functions
-      - file: baselines
-      - file: calibration
-      - file: sources
   - caption: The replication
     chapters:
-      - file: fig6
-      - file: fig7
       - file: table2
       - file: table3
       - file: fig8
+      - file: fig6
+      - file: fig7
       - file: table4
-      - file: controls
       - file: claims
+  - caption: How far to trust it
+    chapters:
+      - file: baselines
+      - file: sources
+      - file: controls
       - file: deviations
   - caption: A second look
     chapters:
@@ -32,6 +33,7 @@ parts:
       - file: rerun
       - file: check
       - file: tutorial
+      - file: compare
       - file: reference
       - file: speed
       - file: data

@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
+  - cloudpickle>=3
   - filelock>=3.13
   - ipykernel>=6.29
   - joblib>=1.5

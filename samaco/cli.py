@@ -47,13 +47,20 @@ def _book(options: argparse.Namespace) -> int:
     profile = inputs.choose("profile", options.profile, plan.PROFILES)
     given = parameters.read({"store": options.store, "workers": options.workers})
     out, store = Path(options.out).expanduser().resolve(), locations.working_store(given["store"])
-    with recomputation(store, profile, options.recompute) as store:
-        shipped = profile == "paper" and not options.recompute
-        library = open_library(store, given["workers"], options.scheduler, shipped)
-        build.book(out, profile, library, options.pdf)
+    if options.fresh and not options.recompute:
+        raise ValueError(
+            "--fresh deletes the runs of an earlier --recompute, so it needs that flag"
+        )
+    build.check(out, options.pdf)
+    if options.recompute:
+        store = recomputation(store, profile, options.fresh)
+    shipped = profile == "paper" and not options.recompute
+    library = open_library(store, given["workers"], options.scheduler, shipped)
+    build.book(out, profile, library, options.pdf)
     print(f"The book is at {out / 'html' / 'index.html'}")
     if options.recompute and profile == "paper":
-        return _report(verify.compare_stores(Store(locations.SHIPPED), library.store), each=False)
+        old, runs = Store(locations.SHIPPED), plan.everything(profile)
+        return _report(verify.compare_stores(old, library.store, runs), each=False)
     return 0
 
 
@@ -78,10 +85,12 @@ def _run(options: argparse.Namespace) -> int:
 def _export(options: argparse.Namespace) -> int:
     from samaco.runs import export
     from samaco.runs.library import existing_store
+    from samaco.study.experiments import Protocol
 
-    store = existing_store(options.store)
-    records = export.select(store, _joined(options.algorithms), _joined(options.functions))
-    rows = export.traces(store, records) if options.traces else export.results(store, records)
+    store, paper = existing_store(options.store), {run.id for run in Protocol().main()}
+    lists = _joined(options.algorithms), _joined(options.functions)
+    records = export.select(store, *lists, paper if options.paper else None)
+    rows = (export.traces if options.traces else export.results)(store, records, paper)
     csv.writer(sys.stdout, lineterminator="\n").writerows(rows)
     return 0
 
@@ -91,17 +100,25 @@ def _verify(options: argparse.Namespace) -> int:
     from samaco.runs.library import existing_store
     from samaco.study import parameters
 
-    size = inputs.whole("sample", options.sample)
+    size = inputs.whole("sample", 20 if options.sample is None else options.sample)
+    if options.fresh and not options.paper:
+        raise ValueError("--fresh deletes the runs of an earlier --paper, so it needs that flag")
+    if options.paper and options.sample is not None:
+        print("samaco: --paper checks every run, so --sample has no effect", file=sys.stderr)
     workers, stored = parameters.read({"workers": options.workers})["workers"], options.store
     if options.paper:
         from samaco.study import reproduction
 
-        return _report(reproduction.paper(existing_store(stored), workers, print), each=False)
+        checks = reproduction.paper(existing_store(stored), workers, print, fresh=options.fresh)
+        return _report(checks, each=False)
     return _report(verify.rerun(existing_store(stored), size, workers), each=True)
 
 
 def _joined(words: list[str] | None) -> str | None:
-    return None if words is None else ",".join(words).strip(",")
+    """Each word may be a list in any spelling."""
+    if words is None:
+        return None
+    return ",".join(item for word in words if word.strip(" ,;") for item in inputs.listed("", word))
 
 
 def _report(checks: Iterable["Check"], each: bool) -> int:

@@ -1,7 +1,8 @@
 """The commands and their flags, which `cli` carries out and the book's reference lists."""
 
 import argparse
-from typing import NoReturn
+import sys
+from typing import Any, NoReturn
 
 import samaco
 
@@ -12,9 +13,24 @@ _SUMMARIES = {
     "verify": "Re-run a sample of the stored runs and compare; the exit status is 1 on a mismatch.",
 }
 _WORKING = "default: .samaco/store in a checkout, and else the user's data folder"
+_LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAMES"}  # Repeats add up.
+
+
+class _Once(argparse.Action):
+    """A flag with one value. If it is repeated the last counts, as usual, but not in silence."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        earlier = vars(options).setdefault("_given", {}).setdefault(self.dest, value)
+        if earlier != value:
+            print(f"samaco: {flag} takes one value: using {value}, not {earlier}", file=sys.stderr)
+        setattr(options, self.dest, value)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
 
@@ -37,15 +53,15 @@ def parsers() -> dict[str, argparse.ArgumentParser]:
     add(
         "--recompute",
         action="store_true",
-        help="compute all runs and timings anew, in a store of their own that resumes while it is "
-        "unfinished; then compare them with the shipped runs",
+        help="compute all runs and timings anew, in a store of their own, and compare them with "
+        "the shipped runs; a second call keeps what the first has finished",
     )
     add("--out", default="_build", metavar="DIR", help="write DIR/html (default: _build)")
     add("--pdf", action="store_true", help="also write DIR/samaco.pdf; needs latexmk and XeLaTeX")
 
     add = found["run"].add_argument
-    add("--algorithms", required=True, nargs="+", metavar="NAMES", help="as samaco,cmaes; or all")
-    add("--functions", required=True, nargs="+", metavar="NAMES", help="as f5,f6; or all")
+    add("--algorithms", required=True, **_LIST, help="as samaco,cmaes; or all")
+    add("--functions", required=True, **_LIST, help="as f5,f6; or all")
     add("--runs", default=25, metavar="N", help="of each method on each function (default: 25)")
     add("--dimension", default=30, metavar="N", help="number of variables (default: 30)")
     add("--max-evals", "--max_evals", default=300_000, metavar="N", help="budget (default: 3e5)")
@@ -58,18 +74,22 @@ def parsers() -> dict[str, argparse.ArgumentParser]:
     for name in ("export", "verify"):
         found[name].add_argument("--store", metavar="DIR", help="default: the shipped runs")
     add = found["export"].add_argument
-    add("--algorithms", nargs="+", metavar="NAMES", help="only these, as samaco,ipop")
-    add("--functions", nargs="+", metavar="NAMES", help="only these, as f5,bbob-f3 or bbob")
+    add("--algorithms", **_LIST, help="only these, as samaco,ipop")
+    add("--functions", **_LIST, help="only these, as f5,bbob-f3 or bbob")
+    add("--paper", action="store_true", help="only the runs of Tables II and III")
     add("--traces", action="store_true", help="write one row for each run and checkpoint")
     found["verify"].add_argument(
         "--paper",
         action="store_true",
         help="instead of a sample, compute every run of Figs. 6-8 and Tables II-IV anew, in a "
-        "store of their own that resumes while it is unfinished",
+        "store of their own; a second call keeps what the first has finished",
     )
     found["verify"].add_argument(
-        "--sample", default=20, metavar="N", help="runs to check, each method's first (default: 20)"
+        "--sample", metavar="N", help="runs to check, each method's first (default: 20)"
     )
+    for name, flag in (("book", "--recompute"), ("verify", "--paper")):
+        meaning = f"with {flag}: first delete the runs that an earlier call has left"
+        found[name].add_argument("--fresh", action="store_true", help=meaning)
     for name in ("book", "run", "verify"):
         found[name].add_argument("--workers", metavar="N", help="processes (default: all cores)")
     return found

@@ -5,7 +5,6 @@ import gc
 import pickle
 import zlib
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -13,6 +12,8 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from samaco import loaded
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -27,7 +28,7 @@ SHARED_SOURCES = (
     "algorithms/samaco.py",
     "algorithms/simd.py",
 )
-_DIGEST = zlib.crc32(b"".join((Path(__file__).parent / f).read_bytes() for f in SHARED_SOURCES))
+_DIGEST = zlib.crc32(b"".join(loaded.SOURCES[name] for name in SHARED_SOURCES))
 
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}

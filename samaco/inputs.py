@@ -40,6 +40,12 @@ def whole(name: str, value: Any, least: int = 1, most: int = 10**15) -> int:
     text = value
     if isinstance(value, str) and re.fullmatch(r"\s*\d{1,3}(,\d{3})+\s*", value):
         text = value.replace(",", "")
+    if isinstance(value, str) and re.fullmatch(r"\s*[1-9]\d{0,2}(\.\d{3})+\s*", value):
+        plain = value.strip().replace(".", "")
+        raise ValueError(
+            f"{name} is ambiguous, as the point in {value!r} may mark thousands or decimals: "
+            f"write it without a point, as in {plain}"
+        )
     try:
         number = real(name, text)
     except ValueError:

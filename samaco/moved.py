@@ -11,15 +11,25 @@ _ROOMS = {
     "variants verify",
     ("report", "publish"): "build execute output readme",
 }
-MOVED = {
-    f"samaco.{old}.{name}": f"samaco.{new}.{name}"
-    for (old, new), names in _ROOMS.items()
-    for name in names.split()
-}
+_RENAMED = {
+    "study.calibration": "study.fitting",
+    "study.comparison": "study.table_cells study.agreement",
+    "study.contrasts": "study.running_times study.rank_tests study.targets study.table_cells",
+    "study.ledger": "study.differences",
+    "study.sources": "study.own_papers",
+    "study.verdicts": "study.agreement",
+    "report.evidence": "report.interval_plots report.mechanism_plots",
+    "report.overview": "report.headline report.saved_notebooks",
+    "report.own_tables": "report.rival_tables report.verdict_tables",
+    "report.plots": "report.setting_plots report.convergence_plots report.agreement_plots",
+    "report.tables": "report.paper_tables report.saved_notebooks",
+} | {f"{a}.{name}": f"{b}.{name}" for (a, b), names in _ROOMS.items() for name in names.split()}
+#: Each old name, and the modules that now hold what it did.
+MOVED = {f"samaco.{old}": [f"samaco.{n}" for n in new.split()] for old, new in _RENAMED.items()}
 
 
 class Finder:
-    """Answers the import of an old name with the very module of the new one."""
+    """Answers the import of an old name with the very module of the new one, or with its parts."""
 
     def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
@@ -28,7 +38,10 @@ class Finder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+        parts = [importlib.import_module(name) for name in MOVED[module.__name__]]
+        for part in parts:
+            vars(module).update({k: v for k, v in vars(part).items() if not k.startswith("__")})
+        sys.modules[module.__name__] = parts[0] if len(parts) == 1 else module
 
 
 def install() -> None:

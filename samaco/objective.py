@@ -111,6 +111,13 @@ def evaluate_point(objective: Objective, x: Floats) -> float:
 
 
 @step
+def forfeit(objective: Objective) -> None:
+    """Spend an evaluation on a point that may not be scored."""
+    _record(objective, np.inf)
+    _poll(objective, objective.state[0]["evaluations"])
+
+
+@step
 def end_iteration(objective: Objective) -> None:
     """Count an iteration, and show it to the callback."""
     state = objective.state[0]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
 
 from samaco import arguments, inputs
-from samaco.algorithms import METHODS
+from samaco.algorithms import OFFERED
 from samaco.benchmarks import Benchmark
 from samaco.compiler import Floats
 from samaco.objective import Compiled, Evaluator, Stop, evaluate_point
@@ -51,10 +51,13 @@ def minimize(
         Finite, and within ±1e150. Equal bounds fix a variable. A benchmark brings its own. For
         an array of lower and an array of upper bounds, write ``Bounds(lower, upper)``.
     method : str
-        "samaco", "acor", "clpso", "fep", "cmaes", or the reconstructions "caco" and "coac".
-        As their memory grows with n², "coac" takes at most 29,524 variables and "cmaes" 30,000.
+        "samaco"; "ipop", which is CMA-ES with growing restarts; "redraw", which is SamACO with
+        single random jumps for ants; or the paper's rivals "acor", "clpso", "fep", "cmaes", "caco"
+        and "coac". As their memory grows with n², "coac" takes at most 29,524 variables, and
+        "cmaes" and "ipop" 30,000.
     args : tuple
-        Further arguments of ``fun``.
+        Further arguments of ``fun``. Anything but a tuple is one argument, as in SciPy's
+        ``minimize`` and unlike its ``differential_evolution``.
     x0 : array_like, shape (n,), optional
         A point inside the bounds. It is evaluated first, and joins the starting points.
     max_evals : int, optional
@@ -63,7 +66,7 @@ def minimize(
         Stop at the first value that is at most this.
     integrality : array_like of bool, shape (n,), optional
         True where a variable takes whole values only. SamACO takes whole steps there, "cmaes"
-        refuses, and the other methods have their points rounded.
+        and "ipop" refuse, and the other methods have their points rounded.
     callback : callable, optional
         Called after each iteration. As in SciPy, ``callback(intermediate_result)`` gets a result
         with ``x``, ``fun``, ``nfev`` and ``nit``, and one whose parameter has any other name gets
@@ -93,7 +96,7 @@ def minimize(
     """
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {fun!r}")
-    algorithm = METHODS[inputs.choose("method", method, METHODS)]
+    algorithm = OFFERED[inputs.choose("method", method, OFFERED)]
     settings = algorithm.Settings.from_options(options)
     generator = arguments.read_rng(rng)
     if isinstance(fun, Benchmark) and bounds is None:

@@ -2,38 +2,63 @@
 
 import dataclasses
 import itertools
+import json
 from collections import Counter
 
 import numpy as np
 import pytest
-from conftest import Draws, Spy, objective_of
+from conftest import ROOT, Draws, Spy, objective_of
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from scipy.optimize import differential_evolution
+from scipy.optimize import differential_evolution, dual_annealing
 
 from samaco import minimize
-from samaco.algorithms import METHODS, acor, caco, clpso, cmaes, coac, fep, simd
+from samaco.algorithms import acor, caco, clpso, cmaes, coac, fep, ipop, simd
 from samaco.algorithms.common import roulette
 from samaco.compiler import kernel
-from samaco.runs import peers
+from samaco.runs import peers, referee, runner, verify
 from samaco.runs.run import Run, execute
+from samaco.runs.store import Store
 
-# The shipped runs were made with these. A new default needs a new REVISION, and new runs.
-PINNED = {
-    "samaco": (1, (20, 20, 0.7, None, 0.1, 0.5, 0.3, 1, 1, 1.0, 0.1, None, "diagonal")),
-    "caco": (1, (200, 80, 20, 0.003, 0.1)),
-    "coac": (2, (50, 20, 0.3, 0.3, "accept", 1.0, "keep", "row")),
-    "acor": (2, (50, 0.065, 2, 0.85, "uniform")),
-    "clpso": (1, (40, 1.49445, 0.2, 7)),
-    "fep": (2, (100, 10, 3.0, 1e-3, "sizes-first")),
-    "cmaes": (2, (0.005, None, 10.0)),
+#: The options that the reference names for each rival of version 1.1.0.
+EARLIER = {
+    "fep": {"order": "step-first"},
+    "acor": {"axes": "far", "archive": 75, "locality": 0.1},
+    "coac": {
+        "regions": 30,
+        "shrink": 0.7,
+        "radius": 0.1,
+        "success": "widen",
+        "lengths": "variable",
+    },
 }
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_a_default_changes_only_with_the_revision(name):
-    assert (METHODS[name].REVISION, dataclasses.astuple(METHODS[name].Settings())) == PINNED[name]
+@pytest.mark.parametrize("name", EARLIER)
+def test_options_give_the_stored_runs_of_the_earlier_method_and_the_defaults_do_not(name):
+    store = Store(ROOT / "tests" / "data" / "store-1.1.0")
+    assert json.dumps(EARLIER[name]) in (ROOT / "book" / "reference.md").read_text("utf-8")
+    for old in (record for record in store.read(name).values() if not record["change"]):
+        for options, is_same in ((EARLIER[name], True), ({}, False)):
+            run = dataclasses.replace(Run.of(old), options=tuple(options.items()))
+            _, new, context, _ = runner.attempt(run)
+            check = verify.compare(old, store.context(old), new, context)
+            assert (check.status != verify.MISMATCH) == is_same, check
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "words"),
+    [
+        ("fep", {"order": "size-frist"}, "did you mean 'sizes-first'"),
+        ("acor", {"axes": 3}, "choose from uniform, far"),
+        ("coac", {"radius": 2}, "option radius must be from 1e-12 to 1, not 2"),
+        ("ipop", {"tolerance": -1}, "option tolerance must be from 0"),
+    ],
+)
+def test_a_bad_value_of_a_reading_is_named(method, options, words):
+    with pytest.raises(ValueError, match=words):
+        minimize(Spy(), [(0, 1)], method=method, options=options)
 
 
 def test_the_roulette_follows_the_weights_and_skips_zeros():
@@ -53,11 +78,21 @@ def test_coac_rewards_its_elites_by_rank_and_visits_and_redraws_the_rest():
     regions = coac.Regions(
         *map(np.array, ([[1.0], [2.0], [3.0]], [5.0, 9.0, 1.0], [0.5] * 3, [2.0] * 3, [4.0, 1, 0]))
     )
-    coac.modulate(regions, 2, objective_of(Spy(), [(10, 11)]), np.random.default_rng(0))
+    rules = coac.Rules(1, 2, 0.1, 0.3, accepts_ties=True, widens=False, length_per_row=True)
+    coac.modulate(regions, rules, objective_of(Spy(), [(10, 11)]), np.random.default_rng(0))
     assert regions.tau == pytest.approx([1.8 + 0.1 * (1 + 4), 1, 1.8 + 0.1 * 2])
     assert regions.radii.tolist() == [0.5, 0.1, 0.5]
     assert regions.values[1] == regions.x[1, 0] ** 2 >= 100
     assert not regions.visits.any()
+
+
+@pytest.mark.parametrize(("lengths", "distinct"), [("row", 1), ("variable", 3)])
+def test_a_row_of_coacs_probe_has_one_length_or_one_for_each_variable(lengths, distinct):
+    spy, options = Spy(), {"regions": 1, "radius": 0.01, "lengths": lengths}
+    minimize(spy, [(-9, 9)] * 4, method="coac", x0=[0] * 4, max_evals=10, rng=0, options=options)
+    steps = np.abs(spy.points[1:])
+    assert steps.max() <= 0.18
+    assert max(len(set(row[row > 0])) for row in steps) in (distinct, distinct + (distinct > 1))
 
 
 def regions_of(x):
@@ -94,8 +129,8 @@ def add_rows(out, weights, rows):
 
 
 @kernel
-def build_axes(points, guide, work, rng):
-    return acor.build_axes(points, guide, work, rng)
+def build_axes(points, guide, work, rng, uniform):
+    return acor.build_axes(points, guide, work, uniform, rng)
 
 
 def test_the_vector_product_matches_numpy():
@@ -117,7 +152,7 @@ def test_acors_axes_are_orthonormal_and_span_the_archive(k, n, decades, seed):
         @ np.linalg.qr(rng.normal(size=(n, n)))[0]
     )
     work = acor.workspace(k, n)
-    assert build_axes(points, 1, work, rng) == min(n, k - 1)
+    assert build_axes(points, 1, work, rng, False) == min(n, k - 1)
     axes, differences = work.axes[:, :n], points - points[1]
     assert axes @ axes.T == pytest.approx(np.eye(len(axes)), abs=1e-3 if decades > 5 else 1e-7)
     assert work.projections[:, :k].T @ axes == pytest.approx(differences, abs=1e-9)
@@ -126,18 +161,31 @@ def test_acors_axes_are_orthonormal_and_span_the_archive(k, n, decades, seed):
     )
 
 
-def test_acor_picks_its_first_axis_by_the_fourth_power():
+@given(k=st.integers(2, 60), n=st.integers(1, 35), seed=st.integers(0, 99))
+def test_acors_uniform_axes_are_orthonormal_even_among_duplicates(k, n, seed):
+    rng, work = np.random.default_rng(seed), acor.workspace(k + 2, n)
+    points = (rng.normal(size=(k, n)) * np.logspace(0, -3, n))[[0, 1, *range(k)]]
+    rank, count = min(n, k - 1), build_axes(points, 1, work, rng, True)
+    axes = work.axes[:rank, :n]
+    assert axes @ axes.T == pytest.approx(np.eye(rank), abs=1e-4)
+    assert np.abs(work.projections[rank:count]).max(initial=0) < 1e-10  # axes of rounding alone
+
+
+@pytest.mark.parametrize(("uniform", "chance"), [(False, 1 / 17), (True, 1 / 2)])
+def test_acor_picks_its_first_axis_by_the_fourth_power_or_uniformly(uniform, chance):
     points, work, rng = (
         np.array([[0.0, 0], [1, 0], [0, 2]]),
         acor.workspace(3, 2),
         np.random.default_rng(0),
     )
-    along_x = [build_axes(points, 0, work, rng) and abs(work.axes[0, 0]) for _ in range(5000)]
-    assert np.mean(along_x) == pytest.approx(1 / 17, abs=0.01)
+    along_x = [
+        build_axes(points, 0, work, rng, uniform) and abs(work.axes[0, 0]) for _ in range(20_000)
+    ]
+    assert np.mean(along_x) == pytest.approx(chance, abs=0.01)
 
 
 def test_acor_handles_a_collapsed_archive_and_a_small_one():
-    assert build_axes(np.ones((5, 3)), 0, acor.workspace(5, 3), np.random.default_rng(0)) == 0
+    assert build_axes(np.ones((5, 3)), 0, acor.workspace(5, 3), np.random.default_rng(0), True) == 0
     spy = Spy()
     minimize(
         spy,
@@ -193,9 +241,16 @@ def test_feps_steps_are_cauchy():
 def test_fep_steps_with_the_old_size_and_floors_the_new_one():
     x, eta = np.zeros(2), np.array([2.0, 1e-3])
     draws = Draws(2.0, 0.75, 0.75, 0.25, 0.5, 0.0, -9.0)  # Cauchy: 0.5 / 0.25 and -0.5 / 0.5
-    fep.mutate(x, eta, 1e-3, objective_of(Spy(), [(-3, 3)] * 2), draws)
+    fep.mutate(x, eta, 1e-3, False, objective_of(Spy(), [(-3, 3)] * 2), draws)
     assert x.tolist() == [3, -1e-3]
     assert eta == pytest.approx([2 * np.e, 1e-3])
+
+
+def test_fep_can_step_with_the_new_size():
+    x, eta = np.zeros(2), np.array([2.0, 1e-3])
+    draws = Draws(2.0, 0.0, -9.0, 0.75, 0.75, 0.25, 0.5)
+    fep.mutate(x, eta, 1e-3, True, objective_of(Spy(), [(-30, 30)] * 2), draws)
+    assert x == pytest.approx([4 * np.e, -1e-3])
 
 
 def test_feps_tournament_ranks_by_wins():
@@ -238,13 +293,12 @@ def test_a_generation_of_cmaes_by_the_formulas_of_2005():
     assert es.sigma == pytest.approx(np.exp(c_s / (1 + c_s) * (length - 1)), rel=1e-4)
 
 
-@pytest.mark.parametrize("capped", [True, False])
-def test_no_deviation_of_cmaes_passes_half_the_box(capped, monkeypatch):
+def test_no_deviation_of_cmaes_passes_half_the_box(monkeypatch):
     seen, adapt = [], cmaes.adapt_penalty
     monkeypatch.setattr(cmaes, "adapt_penalty", lambda *a: seen.append(a[4].max()) or adapt(*a))
     objective = objective_of(lambda x: x.sum(), [(0, 1)] * 5, 200)
-    cmaes.run(objective, cmaes.Settings(step=1.0), np.random.default_rng(0), capped=capped)
-    assert (max(seen[1:]) <= 0.25 + 1e-12) == capped
+    cmaes.run(objective, cmaes.Settings(step=1.0), np.random.default_rng(0))
+    assert max(seen[1:]) == pytest.approx(0.25)
 
 
 def test_cmaes_injects_no_point_in_many_dimensions():
@@ -281,7 +335,9 @@ def test_skipping_cmas_bookkeeping_changes_no_point(active):
 
 def test_ipop_evaluates_the_points_that_cma_asks_for_with_its_default_bounds():
     spy, rng = Spy(), np.random.default_rng(0)
-    peers.ipop(objective_of(spy, [(-1, 7)] * 8, budget=300), np.random.default_rng(0))
+    ipop.run(
+        objective_of(spy, [(-1, 7)] * 8, budget=300), ipop.Settings(), np.random.default_rng(0)
+    )
     es = cmaes.strategy(-1 + 8 * rng.random(8), 2.0, {"bounds": [-1, 7]}, rng)
     es.mean = -1 + 8 * np.random.default_rng(0).random(8)  # cma moves a start near an edge
     asked = []
@@ -295,9 +351,23 @@ def test_ipop_is_not_stalled_by_the_plateau_that_clipping_would_make():
     assert execute(Run("ipop", "f2", 30, 12_000, 0, 0, stop=0.1))["error"] < 0.1
 
 
-@pytest.mark.parametrize("updating", ["immediate", "deferred"])
-def test_de_is_scipys(updating):
-    ours, theirs, rng = Spy(), Spy(), np.random.default_rng(0)
-    peers.de(objective_of(ours, [(-1, 7)] * 2, budget=150), rng, updating == "deferred")
-    differential_evolution(theirs, [(-1, 7)] * 2, maxiter=4, updating=updating, rng=0)
-    assert np.array_equal(ours.points, theirs.points[:150])
+def test_ipop_copes_with_ranges_of_very_different_sizes():
+    scales = np.array([1e-9, 1.0, 1e9])
+    bounds = np.column_stack([-scales, 2 * scales])
+    result = minimize(
+        lambda x: np.sum((x / scales - 1) ** 2), bounds, method="ipop", rng=0, max_evals=2000
+    )
+    assert result.x == pytest.approx(scales, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "method"), [("de", differential_evolution), ("annealing", dual_annealing)]
+)
+def test_a_peer_is_scipys_with_its_defaults_started_again_and_again(name, method):
+    ours, theirs = Spy(lambda x: 100 + x @ x), Spy(lambda x: 100 + x @ x)
+    [stream] = np.random.default_rng(0).spawn(1)
+    for _ in range(2):
+        method(theirs, [(-1, 7)] * 2, rng=stream)
+    objective = objective_of(ours, [(-1, 7)] * 2, budget=len(theirs.points))
+    referee.solve(peers.PEERS[name], objective, np.random.default_rng(0))
+    assert np.array_equal(ours.points, theirs.points)

@@ -11,6 +11,8 @@ from samaco.runs import problems
 
 CEC = dict(zip([5, 6, 7, 8, 9, 12, 13, 14, 15, 16], range(1, 11), strict=True))
 
+pytestmark = pytest.mark.filterwarnings("ignore:f13's optimum")
+
 
 @pytest.mark.parametrize("n", [10, 30, 50])
 @pytest.mark.parametrize("ours", CEC)
@@ -98,11 +100,19 @@ def test_a_moved_optimum_keeps_its_value_and_box_but_leaves_the_diagonal(name):
     assert np.ptp((result.x - moved.bounds[:, 0]) / np.ptp(moved.bounds, axis=1)) > 0.3
 
 
-@pytest.mark.parametrize("suite", ["bbob", "bbob-mixint"])
-def test_coco_optima_are_the_values_at_cocos_best_points(suite, tmp_path, monkeypatch):
+def test_coco_optima_are_the_values_at_cocos_best_points(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for k in range(1, 25):
-        problem, _, optimum = problems.load(f"{suite}-f{k}", 10, "", 2, None)
+        problem, _, optimum = problems.load(f"bbob-f{k}", 10, "", 2, None)
         problem._best_parameter("print")
         best = np.loadtxt("._bbob_problem_best_parameter.txt")
         assert problem(best) == pytest.approx(optimum, abs=1e-10)
+
+
+@pytest.mark.parametrize("n", [2, 10, 30, 50])
+def test_f13s_bounds_come_with_a_warning_and_a_box_that_holds_the_optimum(n):
+    problem = samaco.benchmark("f13", n)
+    with pytest.warns(UserWarning, match="outside its bounds.*search_bounds"):
+        assert (problem._shift < problem.bounds[:, 0]).any()
+    assert problem.search_bounds.tolist() == [[-600, 600]] * n
+    assert problem(np.clip(problem._shift, -600, 600)) == problem.optimum

@@ -1,9 +1,10 @@
-"""Every test of a claim can pass, fail and stay undecided, and the paper's own tables pass."""
+"""Every test of a claim can pass and can fail, and the paper's own tables fail none."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.study import claims, experiments, published
 from samaco.study.claims import CONTRADICTED, INCONCLUSIVE, SUPPORTED, UNTESTABLE, rivals, tuning
 from samaco.study.experiments import Protocol
@@ -72,84 +73,75 @@ def test_the_claims_on_fig7_follow_the_runs(sign, expected):
         return 1000 * 4**-slope * SPREAD
 
     curves = made_up(experiments.sweeps(Protocol(runs=1), "f6", experiments.FIG7), curve)
-    found = verdicts(tuning.of_fig7(many(sign), curves))
-    assert found.pop("fixed-defaults") == UNTESTABLE
-    assert found == dict.fromkeys(found, expected)
-
-
-@pytest.mark.parametrize(("sign", "expected"), WORLDS)
-def test_table1s_advice_follows_the_runs(sign, expected):
-    runs, on_successes = many(sign), ["few-ants", "large-g", "small-theta"]
-    found = verdicts(tuning.of_table1(runs))
-    assert {found[name] for name in found if name not in on_successes} == {expected}
-    # For those three the default always succeeds and the others seldom do, or the other way round.
-    is_default = runs["options"].map(len) == 0
-    fails = {1: ~is_default, -1: is_default, 0: False}[sign] & (runs.index % 10 > 0)
-    found = verdicts(tuning.of_table1(runs.assign(fes_to_1=runs["fes_to_1"].mask(fails))))
-    assert {found[name] for name in on_successes} == {expected}
-
-
-def contest(sign):
-    """Runs in which every method stands where the paper says, or at the other end, or level."""
-    frames = []
-    for function, algorithm in published.table2().index:
-        rank = {"cmaes": -1, "samaco": 0}.get(algorithm, 1)
-        if algorithm == "cmaes" and function in ("f10", "f11", "f15", "f16"):
-            rank = 1
-        values = 1000 * 4.0 ** (sign * rank) * SPREAD
-        successes = 12 - 6 * sign * rank if rank else 12 + 5 * sign
-        if algorithm == "cmaes" and sign:
-            successes = 20 if sign > 0 else 5
-        if function == "f2" and sign < 1 and rank >= 0:
-            successes = 20
-        fes = np.where(np.arange(20) * 7 % 20 < successes, values, NAN)
-        if algorithm == "cmaes" and not sign and int(function[1:]) in (1, 3, 4):
-            fes = values / 9  # clearly first on some functions, and level on the rest
-        if algorithm == "cmaes":
-            fes = fes * 4.0 ** (-3 * sign * (rank > 0) / 2)
-        columns = dict.fromkeys(["fes_to_0", "fes_to_1", "fes_to_1e-6"], fes)
-        names = {"algorithm": algorithm, "function": function, "max_evals": 5000}
-        frames.append(pd.DataFrame(names | columns | {"error": values}))
-    return pd.concat(frames)
-
-
-def on_f2(sign):
-    return pd.DataFrame({"fes_to_1e-6": failing(sign, claimed=False) if sign else SPREAD})
-
-
-@pytest.mark.parametrize(("sign", "expected"), WORLDS)
-def test_the_claims_on_rivals_follow_the_runs(sign, expected):
-    found = rivals.compared({"": contest(sign)}, on_f2(sign))
+    found = tuning.of_speed(many(sign), curves)
     assert verdicts(found) == dict.fromkeys(found, expected)
 
 
-def test_a_rebuilt_rival_alone_decides_nothing():
-    found = rivals.compared({rivals.OURS: contest(-1), rivals.PRINTED: contest(1)}, on_f2(1))
-    assert set(verdicts(found).values()) == {INCONCLUSIVE}
-
-
 @pytest.mark.parametrize(("sign", "expected"), WORLDS)
-def test_the_claims_on_integers_follow_the_runs(sign, expected):
-    reached = {"samaco": 20 + 10 * sign + np.arange(5), "random": 20 + np.arange(5)}
-    rows = [(a, "f1", np.where(np.arange(51) < k, 1, NAN)) for a in reached for k in reached[a]]
-    runs = pd.DataFrame(rows, columns=["algorithm", "function", "hits"])
-    assert rivals.of_integers(runs).verdict == expected
+def test_the_claims_on_getting_stuck_follow_the_runs(sign, expected):
+    runs = made_up(
+        experiments.stagnation(Protocol(runs=1)), lambda _, o: 2.0 ** (sign * len(o)) * SPREAD
+    )
+    found = tuning.of_stagnation(runs.assign(error=runs["fes_to_1"], dimension=30))
+    assert verdicts(found) == dict.fromkeys(found, expected)
 
 
-def test_the_papers_own_tables_pass():
-    found = rivals.compared({"": published.as_runs()}, on_f2(1))
-    effects = [(name, e) for name, claim in found.items() for e in claim.views[""]]
-    assert CONTRADICTED not in {effect.verdict for _, effect in effects}
-    # Every figure is on its claim's side, but for two scores of ±1 that the printed means turn into
-    # draws: one mark against ACO_R does not fit them, and rounding hides one against CMA-ES.
-    level = {(e.label, e.estimate.value) for _, e in effects if e.estimate.value == e.bar}
-    assert level == {("ACO_R", 0), ("CMA-ES", 0)}
-    undecided = {name for name, verdict in verdicts(found).items() if verdict != SUPPORTED}
-    assert undecided == {"outscores-ants", "second-to-cmaes"}
+PRINTED = published.as_runs().query("algorithm != 'samaco'")
 
 
-def test_an_interval_that_touches_the_bar_or_is_undefined_decides_nothing():
-    for estimate in (Estimate(2, 1, 3), Estimate(2, NAN, NAN)):
-        assert claims.Effect("", estimate, above=True).verdict == INCONCLUSIVE
-    assert claims.every([SUPPORTED, INCONCLUSIVE, CONTRADICTED]) == CONTRADICTED
-    assert claims.every([SUPPORTED, INCONCLUSIVE]) == INCONCLUSIVE
+def samaco_at(error, fes, successes=25):
+    """The paper's printed rivals, with a SamACO that has these results on every function."""
+    spread = np.linspace(0.9, 1.1, 25)
+    reached = np.where(np.arange(25) < successes, fes * spread, NAN)
+    columns = dict.fromkeys(["fes_to_0", "fes_to_1", "fes_to_1e-6"], reached) | {
+        "error": error * spread
+    }
+    names = {"algorithm": "samaco", "max_evals": 300_000, "dimension": 30}
+    return pd.concat(
+        [*(pd.DataFrame(names | columns | {"function": f}) for f in FUNCTIONS), PRINTED]
+    )
+
+
+def judged(printed, ours=None, fails=0):
+    on_f2 = pd.DataFrame({"fes_to_1e-6": np.where(np.arange(100) < fails, NAN, 1)})
+    return rivals.compared(printed, printed[:0] if ours is None else ours, on_f2)
+
+
+def test_samacos_runs_alone_can_support_and_contradict_every_claim_on_the_printed_rivals():
+    worlds = [samaco_at(1e-20, 100), samaco_at(1e12, 2.7e5, successes=5), samaco_at(1e-9, 2.7e5)]
+    found = [
+        verdicts(judged(world, fails=fails))
+        for world, fails in zip(worlds, (0, 50, 0), strict=True)
+    ]
+    for name in found[0]:
+        assert {SUPPORTED, CONTRADICTED} <= {world[name] for world in found}, name
+
+
+def test_our_copy_of_a_rival_is_shown_and_decides_nothing():
+    strong, weak = samaco_at(1e-20, 100), samaco_at(1e12, 2.7e5, successes=5)
+    alone, beside = judged(strong), judged(strong, ours=weak)
+    assert verdicts(alone) == verdicts(beside)
+    assert "With our CLPSO: -16" in beside["outscores-clpso"].remark
+    assert "With our" not in alone["outscores-clpso"].remark
+
+
+def test_the_papers_own_tables_contradict_nothing():
+    found = verdicts(judged(published.as_runs()))
+    # Two scores of ±1 become draws: one mark against ACO_R does not fit the printed means, and
+    # rounding hides one against CMA-ES.
+    assert {found[name] for name in ("outscores-ants", "second-to-cmaes")} == {INCONCLUSIVE}
+    assert CONTRADICTED not in found.values()
+
+
+def test_direction_decides_and_a_small_effect_is_called_slight_on_either_side():
+    def claim(*ends):
+        return claims.Claim([claims.Effect("", Estimate(*e), above=True) for e in ends])
+
+    cases = {
+        (SUPPORTED, True): claim((1.02, 1.01, 1.04)),
+        (CONTRADICTED, True): claim((2, 1.5, 3), (0.98, 0.96, 0.99), (1, 0.5, 2)),
+        (SUPPORTED, False): claim((1.04, 1.02, 1.06)),
+        (INCONCLUSIVE, False): claim((2, 1.5, 3), (2, 1, 3), (2, NAN, NAN)),
+        (UNTESTABLE, False): claim(),
+    }
+    assert [(c.verdict, c.is_slight) for c in cases.values()] == list(cases)

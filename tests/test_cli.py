@@ -58,6 +58,36 @@ def exported(capsys, *arguments):
     return pd.read_csv(io.StringIO(capsys.readouterr().out), keep_default_na=False)
 
 
+def test_a_repeated_list_adds_up_and_a_repeated_value_is_remarked_on(tmp_path, capsys):
+    lists = ["--algorithms", "samaco", "--functions", "f1 f2", "--functions", "[3]"]
+    sizes = ["--runs", "7", "--runs", "1.0", "--max-evals", "50", "--workers", "1"]
+    assert cli.main([*RUN, *lists, *sizes, "--store", str(tmp_path)]) == 0
+    assert "--runs takes one value: using 1.0, not 7" in capsys.readouterr().err
+    chosen = ["--functions", "f1", "--functions", "all"]
+    rows = exported(capsys, "--store", str(tmp_path), *chosen)
+    assert rows["function"].tolist() == ["f1", "f2", "f3", "f5"] * 2
+
+
+def test_one_flag_and_one_column_select_the_papers_runs(capsys):
+    assert cli.main(["export", "--algorithms", "fep"]) == 0
+    rows = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert rows.groupby(["algorithm", "experiment"]).size()["fep", "paper"] == 16 * 25
+    assert rows["experiment"].notna().all()
+    assert exported(capsys, "--paper")["experiment"].tolist() == ["paper"] * (7 * 16 * 25)
+
+
+def test_a_brief_runs_rows_never_claim_more_than_the_whole_run_had_reached(tmp_path, capsys):
+    runs = [Run("samaco", "f5", 10, 300_000, 0, 0, stop=1e-6, brief=b) for b in (False, True)]
+    runner.compute(runs, Store(tmp_path), workers=1)
+    traces = exported(capsys, "--store", str(tmp_path), "--traces")
+    whole, brief = (
+        traces.pivot(index="neval", columns="run_id", values="error").dropna().T.to_numpy()
+    )
+    assert len(brief) > 3
+    assert (whole <= brief).all()
+    assert (brief <= 1.6 * whole).all()
+
+
 def test_export_selects_and_writes_traces(tmp_path, capsys):
     runs = [
         Run(a, f, 2, 500, 0, 0) for a in ("samaco", "de") for f in ("f5", "bbob-f1", "bbob-f12")
@@ -92,6 +122,7 @@ def test_traces_line_up_side_by_side_as_iohanalyzer_needs(tmp_path, capsys):
     ends = traces.groupby("run_id").last()
     assert (ends["evaluations"] < ends["neval"]).any()
     assert (traces["evaluations"] <= traces["neval"]).all()
+    assert (ends["neval"] <= 4 / 3 * ends["evaluations"]).all()
     assert traces["label"].nunique() == 6
     for _, series in traces.groupby("label"):
         table = series.pivot(index="neval", columns="run", values="error")
@@ -105,6 +136,10 @@ def test_traces_line_up_side_by_side_as_iohanalyzer_needs(tmp_path, capsys):
         ([*RUN, "--runs", "0"], "at least 1"),
         ([*RUN, "--runs", "1e9"], "at most 10,000"),
         ([*RUN, "f99"], "f1 to f16"),
+        ([*RUN, "--max-evals", "300.000"], "ambiguous"),
+        ([*RUN, "--runs", "1.000.000"], "as in 1000000"),
+        (["book", "--fresh"], "--recompute"),
+        (["export", "--store", SMALL, "--paper"], "no run of the paper's protocol"),
         ([*RUN, "f7", "--dimension", "20"], "2, 10, 30 and 50"),
         ([*RUN, "--algorithms", "cmeas"], "did you mean 'cmaes'"),
         ([*RUN, "--store", __file__], "must be a folder"),

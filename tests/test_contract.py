@@ -16,9 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import samaco
-from samaco.algorithms import METHODS
+from samaco.algorithms import OFFERED
 
-pytestmark = pytest.mark.parametrize("method", METHODS)
+pytestmark = pytest.mark.parametrize("method", OFFERED)
 BOX = [(-5, 5), (-1, 3), (-2, 8)]
 
 
@@ -57,6 +57,17 @@ def test_no_point_leaves_the_bounds(method, pairs, seed):
 
 def test_it_minimises(method):
     assert run(method, lambda x: np.sum((x - 1) ** 2), max_evals=20_000).fun < 1e-3
+
+
+@pytest.mark.parametrize("scale", [2.0**-47, 2.0**-300, 2.0**300])
+def test_the_answer_does_not_depend_on_the_scale_of_the_function(method, scale):
+    def function(x):
+        return np.nan if x[0] < -4 else (x - 1) @ (x - 1)
+
+    plain, scaled = (
+        run(method, f, max_evals=3000) for f in (function, lambda x: scale * function(x))
+    )
+    assert np.array_equal(plain.x, scaled.x)
 
 
 def test_one_dimension_and_fixed_variables(method):
@@ -175,7 +186,7 @@ def test_a_callback_watches_and_stops(method):
 def test_integers_are_whole_or_refused(method):
     spy = Spy(lambda x: float(np.sum((x - [2.2, 0.5, 9]) ** 2)))
     arguments = {"bounds": [(-4.5, 4.5), (0, 1), (0.2, 7.7)], "integrality": [True, False, True]}
-    if method == "cmaes":
+    if method in ("cmaes", "ipop"):
         with pytest.raises(ValueError, match="integrality"):
             run(method, spy, **arguments)
         return

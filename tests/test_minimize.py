@@ -221,3 +221,17 @@ def test_a_cache_that_a_full_disk_has_emptied_is_compiled_again(tmp_path):
         assert done.stdout == "[1 0]\n", done.stderr
     assert all(path.stat().st_size for path in tmp_path.rglob("*.nbi"))
     assert list(tmp_path.rglob("*.nbi"))
+
+
+def test_fep_warns_of_steps_that_are_lost_in_the_box():
+    with pytest.warns(UserWarning, match="too short for the box.*raise the options step") as caught:
+        run(method="fep", bounds=[(-1e12, 1e12)] * 2)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("method", ["cmaes", "ipop"])
+def test_a_tiny_function_is_minimised(method):
+    result = samaco.minimize(
+        lambda x: 1e-14 * ((x - 1) @ (x - 1)), [(-5, 5)] * 5, method=method, max_evals=4000, rng=0
+    )
+    assert result.x == pytest.approx(np.ones(5), abs=1e-6)

@@ -13,7 +13,7 @@ import samaco
 from samaco.publish import execute
 from samaco.report import page as pages
 from samaco.runs import StudyError
-from samaco.study import comparison, statistics
+from samaco.study import agreement, statistics
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -48,6 +48,7 @@ def test_a_notebook_has_no_output_and_one_cell_of_parameters(path):
     assert not any(cell.get("outputs") for cell in notebook.cells)
     [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
     assert cell.source.startswith("# Parameters")
+    assert max(cell.source.count("\n") for cell in notebook.cells) < 40
     code = "".join(cell.source for cell in notebook.cells)
     assert all(f"{name}={name}" in code for name in execute.declared(path))
 
@@ -55,16 +56,18 @@ def test_a_notebook_has_no_output_and_one_cell_of_parameters(path):
 def test_a_yaml_file_and_one_run_without_samaco_give_a_page_with_no_verdict(tmp_path):
     yaml = "runs: 1\ndimension: 10\nmax_evals: 3e2\nfunctions: [5, F6]\nalgorithms: FEP, clpso\n"
     (tmp_path / "mine.yaml").write_text(yaml)
-    done, page = papermill(tmp_path, "table2", "-f", "mine.yaml")
+    flags = ["--inject-paths", "--no-progress-bar", "--log-output"]
+    done, page = papermill(tmp_path, "table2", "-f", "mine.yaml", *flags)
     assert done.returncode == 0, done.stderr
     assert "not the paper's protocol" in page
     assert "n = 10 after 300 FEs" in page
-    assert "agrees" not in page
+    assert 'title="agrees"' not in page
+    assert "4/4" in done.stderr
     assert len((tmp_path / "default-store" / "fep.jsonl").read_text().splitlines()) == 2
     outputs = [
         o for c in nbformat.read(tmp_path / "out.ipynb", 4).cells for o in c.get("outputs", [])
     ]
-    assert sum("run/s" in str(output) or "s/run" in str(output) for output in outputs) == 1
+    assert sum("4/4 [" in str(output) for output in outputs) == 1
 
 
 def test_a_misspelt_parameter_fails_before_any_computing(tmp_path):
@@ -115,10 +118,25 @@ def test_a_readers_own_names_are_no_parameters(kernel, cells, tmp_path):
 
 
 def test_a_passage_is_withheld_when_a_fact_behind_it_is_false(kernel, tmp_path):
-    opening = "from samaco.report.page import Page\nPage().explain('so ' + 'it is', True, {})"
+    opening = "from samaco.report.page import Page\nPage().explain('so ' + 'it is', True, mine={})"
     for fact in (True, False):
         shown = run_cells(kernel, tmp_path, opening.format(fact))
         assert ("so it is" in shown, pages.WITHHELD in shown) == (fact, not fact)
+    with (
+        execute.kernel({"SAMACO_BOOK_SHIPPED": "yes"}) as of_the_book,
+        pytest.raises(StudyError, match=r"in\.ipynb failed.*the fact mine"),
+    ):
+        run_cells(of_the_book, tmp_path, opening.format(False))
+
+
+@pytest.mark.parametrize("kind", ["FutureWarning", "DeprecationWarning"])
+def test_a_deprecation_fails_our_build_and_not_a_readers(kind, kernel, tmp_path, monkeypatch):
+    source = f"import warnings; warnings.warn('going ' + 'soon', {kind})"
+    monkeypatch.delenv(execute.STRICT_VARIABLE, raising=False)
+    assert "going soon" not in run_cells(kernel, tmp_path, source)
+    monkeypatch.setenv(execute.STRICT_VARIABLE, "1")
+    with pytest.raises(StudyError, match="going soon"):
+        run_cells(kernel, tmp_path, source)
 
 
 def test_the_users_settings_change_no_figure(kernel, tmp_path, monkeypatch):
@@ -186,13 +204,13 @@ def test_the_plain_samaco_needs_them_among_many_minima_too():
 def test_checking_us_with_pandas_alone_gives_the_books_table():
     names = {"RESULTS": ROOT / "results", "PAPER": ROOT / "samaco/study/paper/table2.csv"}
     exec("\n".join(visible("check")), names)
-    cells = comparison.judge_table2(pages.Page().main_runs()).set_index(["function", "algorithm"])
+    cells = agreement.judge_table2(pages.Page().main_runs()).set_index(["function", "algorithm"])
     table, marks, counted = names["table"], names["marks"], names["counted"]
     assert table["ours"].tolist() == pytest.approx(
         cells["mean"][table.index].tolist(), rel=1e-12, abs=0
     )
     assert marks["ours"].tolist() == cells["samaco_is"][marks.index].tolist()
-    assert ((counted["ours"] == counted["paper"]).sum(), len(counted)) == comparison.marks_obtained(
+    assert ((counted["ours"] == counted["paper"]).sum(), len(counted)) == agreement.marks_obtained(
         cells
     )
 

@@ -1,18 +1,23 @@
-"""What version 1.0.0 offered keeps working, and the package's imports point one way."""
+"""What versions 1.0.0 and 1.1.0 offered keeps working, and the package's imports point one way."""
 
 import ast
 import graphlib
 import importlib
 import inspect
+import io
 
+import pandas as pd
 import pytest
 from conftest import ROOT
 
 import samaco
 from samaco import cli, moved
 from samaco.publish import execute
+from samaco.runs import runner
+from samaco.runs.run import Run
+from samaco.runs.store import Store
 
-SAVED = sorted((ROOT / "tests" / "data" / "notebooks-1.0.0").glob("*.ipynb"))
+SAVED = sorted((ROOT / "tests" / "data").glob("notebooks-*/*.ipynb"))
 SIZES = {"runs": 25, "dimension": 30, "max_evals": 300_000, "seed": 0}
 USUAL = SIZES | {"store": None, "workers": None}
 PARAMETERS = {
@@ -21,17 +26,38 @@ PARAMETERS = {
     "diagonal": USUAL | {"algorithms": "all", "functions": "all"},
     "functions": {"functions": "all"},
     "method": {"seed": 0},
+    "plain": {"seed": 0},
     "speed": {"runs": 5, "max_evals": 100_000, "seed": 0, "store": None, "workers": None},
     "today": USUAL | {"functions": "all"},
-    **dict.fromkeys(["claims", "data", "deviations", "index"], USUAL),
-    **dict.fromkeys(["audit", "baselines"], {}),  # noqa: RUF024
+    **dict.fromkeys(["claims", "controls", "data", "deviations", "index", "sources"], USUAL),
+    **dict.fromkeys(["audit", "baselines", "check"], {}),  # noqa: RUF024
     **{path.stem: execute.declared(path) for path in SAVED},
 }
 
 
-@pytest.mark.parametrize("old", moved.MOVED)
-def test_a_moved_module_is_the_same_under_its_old_name(old):
-    assert importlib.import_module(old) is importlib.import_module(moved.MOVED[old])
+def test_every_released_module_still_imports():
+    for name in (ROOT / "tests" / "data" / "released-modules.txt").read_text().split():
+        old, (first, *others) = importlib.import_module(name), moved.MOVED.get(name, [name])
+        assert (old is importlib.import_module(first)) == (not others)
+
+
+def test_the_runs_of_1_1_0_open_and_export_and_serve_only_unchanged_code(capsys):
+    store = Store(ROOT / "tests" / "data" / "store-1.1.0")
+    runs = [Run.of(record) for record in store.runs()]
+    lacking = {(run.algorithm, run.change) for run in runner.lacking(runs, store)}
+    assert {
+        ("fep", ""),
+        ("acor", ""),
+        ("coac", ""),
+        ("caco", "one-axis"),
+        ("de", "deferred"),
+    } <= lacking
+    assert not {("samaco", ""), ("samaco", "redraw")} & lacking
+    for flags in ([], ["--traces"]):
+        assert cli.main(["export", "--store", str(store.folder), *flags]) == 0
+        rows = pd.read_csv(io.StringIO(capsys.readouterr().out))
+        assert rows.groupby(["algorithm", "function", "experiment"]).ngroups == len(runs) == 13
+        assert set(rows.query("algorithm == 'fep'")["experiment"]) == {"default revision=1.1"}
 
 
 def test_the_functions_keep_their_arguments():
@@ -46,8 +72,8 @@ def test_the_functions_keep_their_arguments():
         "book --profile quick --recompute --out a --pdf --store b --scheduler c --workers 1",
         "run --algorithms a --functions b --runs 1 --dimension 2 --max-evals 3 --max_evals 3 "
         "--seed 4 --store c --scheduler d --workers 1",
-        "export --store a",
-        "verify --store a --sample 1 --workers 1",
+        "export --store a --algorithms a --functions b --traces",
+        "verify --store a --sample 1 --workers 1 --paper",
     ],
 )
 def test_the_commands_keep_their_flags(line):
@@ -59,7 +85,7 @@ def test_a_released_store_exports_with_the_released_columns(capsys):
     header, *rows = capsys.readouterr().out.splitlines()
     assert header == (
         "algorithm,variant,function,dimension,max_evals,seed,run,error,evaluations,"
-        "fes_to_1,fes_to_1e-6,fes_to_1e-8,fes_to_0,cpu_seconds,revision"
+        "fes_to_1,fes_to_1e-6,fes_to_1e-8,fes_to_0,cpu_seconds,revision,experiment"
     )
     assert len(rows) == 8  # Half of them are of CMA-ES's first revision.
 
@@ -69,6 +95,8 @@ def test_the_make_targets_remain():
         "book",
         "quick",
         "reproduce",
+        "reproduce-paper",
+        "lab",
         "pdf",
         "notebook-%",
         "test",
@@ -88,7 +116,7 @@ def test_a_notebook_keeps_its_name_and_its_parameters(name):
 
 
 def test_saved_copies_of_the_released_notebooks_execute(tmp_path):
-    assert len(SAVED) == 7
+    assert len(SAVED) == 14
     with execute.kernel() as kernel:
         for path in SAVED:
             kernel.execute(path, tmp_path / path.name, {})
@@ -115,6 +143,7 @@ def imports():
 
 def test_imports_make_no_circle_and_point_from_later_rooms_to_earlier_ones():
     graph, rooms = dict(imports()), ["runs", "study", "report", "publish", "cli", "__main__"]
+    graph["samaco.comparing"] = set()  # the one front door, which imports only when it is called
     graphlib.TopologicalSorter(graph).prepare()
 
     def room(module):

@@ -5,9 +5,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from samaco.report import markup, tables, text
-from samaco.study import audit, calibration, comparison, contrasts, published, statistics
-from samaco.study.verdicts import judge_errors, judge_fes
+from samaco.report import latex, markup, paper_tables, text
+from samaco.study import (
+    agreement,
+    audit,
+    fitting,
+    published,
+    rank_tests,
+    running_times,
+    statistics,
+    table_cells,
+    targets,
+)
+from samaco.study.agreement import judge_errors, judge_fes
 
 NAN = np.nan
 
@@ -91,47 +101,46 @@ def test_when_both_always_reach_zero_the_fes_are_tested():
     runs = pd.concat(
         [runs_of("samaco", "f1", 0.0, [10, 11, 12]), runs_of("caco", "f1", 0.0, [1, 2, 3])]
     )
-    cells = comparison.judge_table2(runs)
+    cells = agreement.judge_table2(runs)
     assert cells["samaco_is"].tolist() == ["", "worse"]
-    assert cells["verdict"].tolist() == ["agrees", "calibration"]
-    assert comparison.totals(cells).loc["caco"].tolist() == [0, 0, 1, -1]
-    assert comparison.tally(cells).loc["all", "judged"] == 1
-    assert comparison.marks_obtained(cells) == (0, 0)  # A calibration cell's mark does not count.
+    assert cells["verdict"].tolist() == ["agrees", "fitted"]
+    assert table_cells.totals(cells).loc["caco"].tolist() == [0, 0, 1, -1]
+    assert agreement.strict(cells)[["of", "easy"]].to_numpy().tolist() == [[0, 1], [0, 0]]
+    assert agreement.marks_obtained(cells) == (0, 0)  # A fitted cell's mark does not count.
 
 
 def test_easy_agreements_are_set_apart():
     # CLPSO's paper cells on f13 are 1.05, with 5 successes at level 1 and none at 1e-6.
     runs = runs_of("clpso", "f13", 1.05, [NAN] * 22 + [9] * 3).assign(**{"fes_to_1e-6": NAN})
-    cells = comparison.cells(pd.concat([runs, runs_of("clpso", "f5", 0.0, [7] * 25)]))
-    ways = ["", comparison.SOLVED_BY_BOTH, comparison.TOO_FEW, comparison.NEVER, "", ""]
+    cells = agreement.cells(pd.concat([runs, runs_of("clpso", "f5", 0.0, [7] * 25)]))
+    ways = ["", agreement.SOLVED_BY_BOTH, agreement.TOO_FEW, agreement.NEVER, "", ""]
     assert cells["easy"].tolist() == ways
-    counts = comparison.tally(cells).loc["clpso"]
-    assert comparison.strict_share(counts["agrees"], counts["judged"], counts["easy"]) == 1 / 3
+    assert agreement.strict(cells).loc["clpso", "share"] == 1 / 3
 
 
 def test_made_up_runs_have_the_printed_figures():
-    cells = comparison.cells(published.as_runs())
+    cells = agreement.cells(published.as_runs())
     assert set(cells["rule"]) == {"agrees"}
     cell = cells.set_index(["function", "epsilon", "algorithm"]).loc["f12", "", "samaco"]
     assert (cell["mean"], cell["sd"]) == pytest.approx((126, 294))
 
 
 def test_table3_averages_the_successes_only():
-    cell = comparison.table3(runs_of("fep", "f5", 2.0, [100, NAN, 200])).iloc[0]
+    cell = table_cells.table3(runs_of("fep", "f5", 2.0, [100, NAN, 200])).iloc[0]
     assert (cell["mean_fes"], cell["successes"], cell["runs"]) == (150, 2, 3)
 
 
-def test_the_calibration_loss_by_hand():
+def test_the_fitting_loss_by_hand():
     # The paper has 676 and two ×. Ours are ten times that, and twice a tenth of the budget.
-    assert calibration.loss(runs_of("caco", "f6", 6760.0, [30_000])) == pytest.approx(1)
+    assert fitting.loss(runs_of("caco", "f6", 6760.0, [30_000])) == pytest.approx(1)
 
 
 def test_a_reversed_ranking_is_found():
     slow, fast = [900, 950, 1000], [90, 95, 100]
     before = pd.concat([runs_of("samaco", "f1", 0.0, fast), runs_of("fep", "f1", 0.0, slow)])
     after = pd.concat([runs_of("samaco", "f1", 0.0, slow), runs_of("fep", "f1", 0.0, fast)])
-    assert contrasts.rankings(before, after)["reversed"].tolist() == [[("fep", "samaco")]]
-    assert contrasts.slowdowns(after, before)["ratio"].tolist() == pytest.approx([10, 0.1])
+    assert running_times.rankings(before, after)["reversed"].tolist() == [[("fep", "samaco")]]
+    assert running_times.slowdowns(after, before)["ratio"].tolist() == pytest.approx([10, 0.1])
 
 
 @pytest.mark.parametrize(
@@ -149,12 +158,12 @@ def test_rank_tests_tie_what_is_within_1e_8_of_the_optimum(function, ours, their
         pd.DataFrame({"function": function, "dimension": 30, "error": [error] * 10})
         for error in (ours, theirs)
     )
-    assert contrasts.rank_tests(base, {"de": rival})["samaco_is"].item() == mark
+    assert rank_tests.rank_tests(base, {"de": rival})["samaco_is"].item() == mark
 
 
 def test_the_ecdf_counts_every_target():
     runs = pd.DataFrame({"algorithm": "de", "max_evals": 100, "hits": [[1, 50], [100, NAN]]})
-    assert contrasts.ecdf(runs)["de"].iloc[[0, -2, -1]].tolist() == [0.25, 0.5, 0.75]
+    assert targets.ecdf(runs)["de"].iloc[[0, -2, -1]].tolist() == [0.25, 0.5, 0.75]
 
 
 def test_the_audit_finds_the_known_slips():
@@ -186,11 +195,39 @@ def test_a_cell_of_fes_is_short_on_the_page_and_plain_in_a_csv_file():
     cells = pd.DataFrame(
         {"function": ["f2", "f4"], "epsilon": "1", "algorithm": "fep"} | ours | paper
     )
-    lines = tables.fes_beside_paper(cells).to_csv(index=False).splitlines()
-    assert lines[1:] == ["f2; Schwefel 2.21,1,227k (12); never", "f4; Noisy quartic,1,19; 49.9k"]
+    lines = markup.as_csv(paper_tables.fes_beside_paper(cells.assign(easy=""))).splitlines()
+    assert lines[1:] == [
+        "f2; Schwefel 2.21,1,227k (12); never; differs",
+        "f4; Noisy quartic,1,19; 49.9k; differs",
+    ]
 
 
 def test_text_stays_text_in_tables():
     table = pd.DataFrame({"a": ["<b>50% & x_1"]})
     assert "&lt;b&gt;50% &amp; x_1" in markup.as_html(table)
-    assert r"50\% \& x\_1" in markup.as_latex(table)
+    assert r"50\% \& x\_1" in latex.for_a_paper(table, "")
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1.0, 1e300])
+def test_a_cell_of_table2_does_not_depend_on_the_scale(scale):
+    ours, theirs = (scale * np.array(errors) for errors in ([1.0, 2, 3], [7.0, 8, 9]))
+    cells = table_cells.table2(
+        pd.concat([runs_of("samaco", "f5", ours, 1), runs_of("de", "f5", theirs, 1)])
+    )
+    assert (cells[["mean", "sd"]] / scale).to_numpy() == pytest.approx(np.array([[2, 1], [8, 1]]))
+    assert cells["samaco_is"].tolist() == ["", "better"]
+
+
+def test_the_leader_and_its_lead_by_hand():
+    rows = [
+        (name, "bbob-f1", 2, run, [fes, NAN])
+        for name, pair in {"samaco": (30, 30), "de": (10, 30), "ipop": (10, 20)}.items()
+        for run, fes in enumerate(pair)
+    ]
+    runs = pd.DataFrame(rows, columns=["algorithm", "function", "dimension", "run", "hits"])
+    found = targets.standings({"Separable": targets.by_group(runs)["Separable"]}, [10])
+    assert found[["algorithm", "share", "lead", "gain"]].to_numpy().tolist() == [
+        ["ipop", 0.5, 0.25, 0.5],
+        ["de", 0.25, -0.25, 0.25],
+        ["samaco", 0, -0.5, 0],
+    ]

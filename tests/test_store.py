@@ -1,15 +1,16 @@
 """The store's format, and what it does with damage."""
 
 import dataclasses
+import errno
 import shutil
 
 import pandas as pd
 import pytest
 from conftest import ROOT
+from filelock import FileLock
 from hypothesis import given
 from hypothesis import strategies as st
 
-from samaco.algorithms import fep
 from samaco.runs import StudyError, runner
 from samaco.runs.library import Library, recomputation
 from samaco.runs.log import Log, encode
@@ -54,7 +55,8 @@ def test_a_log_cut_anywhere_keeps_its_whole_records_and_goes_on(cut, tmp_path_fa
         (lambda data: data.replace(b'"format":1', b'"format":2'), "format 2.*upgrade"),
         (lambda data: data[:100] + data[-900:], "damaged"),
         (lambda data: b"\0\xff not a store", "damaged"),
-        (lambda data: data.decode().encode("utf-16"), "damaged"),
+        (lambda data: data.decode().encode("utf-16"), "UTF-16"),
+        (lambda data: data.decode().encode("utf-16-be"), "UTF-16"),
     ],
 )
 def test_damage_and_newer_formats_are_named(damage, words, tmp_path):
@@ -76,7 +78,7 @@ def test_the_key_holds_everything_that_decides_a_result(monkeypatch):
     ids = {RUN.id} | {
         dataclasses.replace(RUN, **{name: value}).id for name, value in changes.items()
     }
-    monkeypatch.setattr(fep, "REVISION", 2)
+    monkeypatch.setattr("samaco.runs.revisions.revision", lambda *_: "other code")
     assert len(ids | {dataclasses.replace(RUN).id}) == len(changes) + 2
 
 
@@ -112,10 +114,76 @@ def test_a_run_that_raises_is_reported_while_the_others_finish(tmp_path):
     assert [record["id"] for record in Store(tmp_path).runs()] == [RUN.id]
 
 
-def test_a_recomputation_resumes_only_while_it_is_unfinished(tmp_path):
-    with pytest.raises(KeyboardInterrupt), recomputation(tmp_path, "paper", True) as folder:
-        runner.compute([RUN], Store(folder), workers=1)
-        raise KeyboardInterrupt
-    for expected in ([], [RUN]):
-        with recomputation(tmp_path, "paper", True) as folder:
-            assert runner.lacking([RUN], Store(folder)) == expected
+def test_a_recomputation_keeps_its_runs_unless_it_is_told_not_to(tmp_path, capsys):
+    runner.compute([RUN], Store(recomputation(tmp_path, "paper", False)), workers=1)
+    for fresh, lacking in ((False, []), (True, [RUN])):
+        assert runner.lacking([RUN], Store(recomputation(tmp_path, "paper", fresh))) == lacking
+        assert ("--fresh" in capsys.readouterr().err) != fresh
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "{}.sync-conflict-20260105-101500-ABCDEFG.jsonl",
+        "{} (Ann's conflicted copy 2026-01-05).jsonl",
+        "Copy of {}.jsonl",
+        "{} 2.jsonl",
+        "{}.jsonl (1)",
+    ],
+)
+def test_a_copy_of_a_log_gives_each_run_once_and_loses_none(pattern, tmp_path):
+    folder = shutil.copytree(FIXTURE, tmp_path / "store")
+    for name in ("contexts", "cmaes", "samaco"):
+        lines = shutil.copy(folder / f"{name}.jsonl", folder / pattern.format(name)).read_bytes()
+        (folder / f"{name}.jsonl").write_bytes(b"".join(lines.splitlines(True)[:-1]))
+    store, whole = Store(folder), Store(FIXTURE)
+    assert sorted(r["id"] for r in store.runs()) == sorted(r["id"] for r in whole.runs())
+    assert all(store.context(record) for record in store.runs())
+    assert store.read("samaco") == whole.read("samaco")
+
+
+def test_other_programs_files_are_passed_over(tmp_path):
+    folder = shutil.copytree(FIXTURE, tmp_path / "store")
+    (folder / "._cmaes.jsonl").write_bytes(b"\0\5\x16\7\0\2\0\0Mac OS X")
+    (folder / "notes.jsonl").write_text('{"note": "mine"}\n')
+    (folder / "cmaes.jsonl.gz").write_bytes(b"\x1f\x8b\x08")
+    (folder / "old.jsonl").mkdir()
+    assert list(Store(folder).runs()) == list(Store(FIXTURE).runs())
+
+
+@pytest.mark.parametrize("how", ["shortened", "swapped", "deleted", "as long"])
+@pytest.mark.parametrize("last", [False, True])
+def test_a_log_that_is_replaced_under_a_campaign_gets_its_runs_back(how, last, tmp_path):
+    store, context = Store(tmp_path), {"id": "c", "levels": []}
+    path, other = tmp_path / "fep.jsonl", encode({"id": "x", "algorithm": "fep", "context": "c"})
+    for k in range(3):
+        store.add("fep", {"id": str(k), "algorithm": "fep"}, context)
+    if how != "shortened":
+        path.unlink()
+        (tmp_path / "contexts.jsonl").unlink()
+    if how != "deleted":
+        path.write_bytes(other * (3 if how == "as long" else 1))
+    store.restore() if last else store.add("fep", {"id": "3", "algorithm": "fep"}, context)
+    assert b"\0" not in path.read_bytes()
+    assert set(Store(tmp_path).read("fep")) == set(
+        "012" + "3" * (not last) + "x" * (how != "deleted")
+    )
+    assert Store(tmp_path).context({"context": "c"}) == context
+
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_goes_on(number, tmp_path, monkeypatch):
+    def flock(*_):
+        raise OSError(number, "no locks")
+
+    (tmp_path / ".lock").touch()
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", flock)
+    assert (
+        runner.compute([RUN], Store(tmp_path), workers=1) == len(list(Store(tmp_path).runs())) == 1
+    )
+
+
+def test_a_lock_that_is_never_released_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("samaco.runs.log._LOCK_SECONDS", 0.1)
+    with FileLock(tmp_path / ".lock"), pytest.raises(StudyError, match=r"\.lock has been locked"):
+        runner.compute([RUN], Store(tmp_path), workers=1)

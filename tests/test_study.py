@@ -6,13 +6,21 @@ import pytest
 from conftest import Spy, objective_of
 
 import samaco
-from samaco.algorithms import caco, coac
 from samaco.algorithms import samaco as method
-from samaco.runs import problems, readings, runner, verify
+from samaco.runs import problems, runner, verify
 from samaco.runs.library import Library
 from samaco.runs.run import Run, execute
 from samaco.runs.store import Store
-from samaco.study import contrasts, mechanism, neighbours, plan, reproduction, sources
+from samaco.study import (
+    complexity,
+    fitting,
+    mechanism,
+    own_papers,
+    plan,
+    rank_tests,
+    reproduction,
+    targets,
+)
 from samaco.study.experiments import Protocol
 
 
@@ -70,45 +78,52 @@ def test_cmaes_needs_the_fes_that_auger_and_hansen_print(function, published):
     [(("fep", "sphere"), 5.7e-4), (("fep", "ackley"), 1.8e-2), (("clpso", "rosenbrock"), 21.0)],
 )
 def test_fep_and_clpso_end_where_their_papers_do(key, published):
-    errors = [execute(run)["error"] for run in sources.runs_of(Protocol(runs=3), *key)]
+    errors = [execute(run)["error"] for run in own_papers.runs_of(Protocol(runs=3), *key)]
     assert np.mean(errors) == pytest.approx(published, rel=0.25)
 
 
-def test_a_neighbour_is_one_step_along_the_calibration_grid():
-    names = ["archive=50", "archive=100", "locality=0.0001", "locality=0.3", "unclipped"]
-    assert list(neighbours.trials("acor")) == names
+@pytest.mark.parametrize(
+    ("name", "x", "value"),
+    [
+        ("schwefel-2.22", [1, -2, 3], 12),
+        ("schwefel-1.2", [1, 2, 3], 46),
+        ("schwefel-2.21", [1, -4, 3], 4),
+        ("griewank", [0, 0, 0], 0),
+        ("schwefel-2.26", [420.9687] * 3, -3 * 418.9829),
+    ],
+)
+def test_yaos_functions_by_hand(name, x, value):
+    assert problems.changed_benchmark(f"fep-{name}", 3, "")(x) == pytest.approx(value)
 
 
-def test_unclipped_points_leave_the_box():
-    assert max(np.abs(execute(Run("acor", "f9", 10, 3000, 0, 0, change="unclipped"))["x"])) > 100
+def test_a_fit_uses_only_the_functions_and_the_seed_that_the_rule_allows():
+    runs = fitting.runs(fitting.PROTOCOL)
+    assert {run.function for run in runs} <= {"f1", "f2", "f3", "f5", "f6", "f10", "f11", "f15"}
+    others = set(plan.everything("paper")) - set(runs)
+    assert {run.seed for run in runs}.isdisjoint(run.seed for run in others)
 
 
-def probe_of(reading):
-    """The steps of COAC's first probe, around its one region."""
-    spy, settings = Spy(), coac.Settings(regions=1)
-    readings.READINGS[reading](
-        objective_of(spy, [(-9, 9)] * 4, 10), settings, np.random.default_rng(5)
+def test_the_stored_control_is_what_a_user_of_minimize_gets():
+    run, problem = (
+        Run("samaco", "f15", 10, 2000, 0, 1, change="redraw"),
+        samaco.benchmark("f15", 10),
     )
-    return np.array(spy.points[1:]) - spy.points[0]
+    result = samaco.minimize(problem, method="redraw", max_evals=2000, rng=run.generator())
+    assert execute(run)["x"] == result.x.tolist()
 
 
-def test_the_readings_of_coac_change_its_probe():
-    assert [len(set(steps)) for steps in probe_of("fixed-levels").T] == [3] * 4
-    assert np.abs(probe_of("no-widening")).max() <= 1.8 < np.abs(probe_of("random-radii")).max()
+def test_a_timing_outlasts_a_coarse_clock(monkeypatch):
+    now = [0.0]
 
+    def work():
+        now[0] += 1e-4
 
-def test_the_readings_of_caco_change_its_ants():
-    def points(reading):
-        spy, settings = Spy(), caco.Settings(regions=20, global_ants=5, mutation=0.0)
-        readings.READINGS[reading](
-            objective_of(spy, [(-9, 9)] * 8, 26), settings, np.random.default_rng(0)
-        )
-        return (np.array(spy.points)[20:, None] != spy.points[:20]).sum(axis=-1).min(axis=1), spy
-
-    assert not points("one-parent")[0][:5].any()
-    assert points("no-memory")[0][:5].all()
-    *before, last = points("one-axis")[1].points
-    assert (np.array(before) != last).sum(axis=1).min() == 1
+    monkeypatch.setattr(complexity.time, "thread_time", lambda: work() or now[0] // 0.0156 * 0.0156)
+    complexity._tick.cache_clear()
+    try:
+        assert complexity.seconds(work) == pytest.approx(2e-4, rel=0.06)  # Reading it costs 1e-4.
+    finally:
+        complexity._tick.cache_clear()
 
 
 def test_a_bbob_run_is_what_a_user_of_minimize_gets():
@@ -121,7 +136,7 @@ def test_a_bbob_run_is_what_a_user_of_minimize_gets():
 
 def test_error_ratios_by_hand():
     base = pd.DataFrame({"function": ["a", "a", "b", "b"], "error": [1.0, 3, 0, 1e-12]})
-    ratios = contrasts.error_ratios(base.assign(error=[6.0, 6, 1e-9, 0]), base)
+    ratios = rank_tests.error_ratios(base.assign(error=[6.0, 6, 1e-9, 0]), base)
     assert ratios[["ratio", "low", "high"]].to_numpy().tolist() == [[3, 2, 6], [1, 1, 1]]
 
 
@@ -129,7 +144,10 @@ def test_targets_are_counted_within_a_budget():
     runs = pd.DataFrame(
         {"function": ["b", "a"] * 2, "hits": [[1, 50], [9, np.nan], [60, 70], [1, 2]]}
     )
-    assert contrasts.targets(runs, 50).tolist() == [[0.5, 1], [1, 0]]
+    assert targets.reached(runs.assign(dimension=2, run=[0, 0, 1, 1]), 25).tolist() == [
+        [0.5, 1],
+        [1, 0],
+    ]
 
 
 def test_a_brief_run_is_the_whole_run_with_less_stored(tmp_path):

@@ -34,7 +34,7 @@ def test_true_runs_pass(elsewhere, summary, tmp_path, capsys):
 @pytest.mark.parametrize(("module", "change"), [(fep, {"step": 2.9}), (cmaes, {"lag": 50})])
 def test_a_changed_default_is_caught(module, change, elsewhere, tmp_path, monkeypatch, capsys):
     command, changed = fill(tmp_path, elsewhere), dataclasses.replace(module.Settings(), **change)
-    monkeypatch.setattr(module, "Settings", lambda: changed)
+    monkeypatch.setattr(module, "Settings", lambda **o: dataclasses.replace(changed, **o))
     assert cli.main(command) == 1
     assert "1 mismatched" in capsys.readouterr().out
 
@@ -47,9 +47,9 @@ def test_an_edited_result_is_caught_even_with_a_good_checksum(elsewhere, tmp_pat
 
 def test_runs_of_an_older_revision_are_caught(tmp_path, monkeypatch, capsys):
     command = fill(tmp_path)
-    monkeypatch.setattr(fep, "REVISION", 2)
+    monkeypatch.setattr("samaco.runs.revisions.revision", lambda *_: "1.3")
     assert cli.main(command) == 1
-    assert "revision 1.1, not 1.2" in capsys.readouterr().out
+    assert "revision 1.2, not 1.3" in capsys.readouterr().out
 
 
 def test_whole_stores_are_compared(tmp_path):
@@ -57,7 +57,8 @@ def test_whole_stores_are_compared(tmp_path):
     fill(tmp_path / "new")
     [record] = Store(tmp_path / "new").read("fep").values()
     (tmp_path / "new" / "fep.jsonl").write_bytes(encode(record | {"evaluations": 7}))
-    checks = verify.compare_stores(Store(tmp_path / "old"), Store(tmp_path / "new"))
+    runs = Protocol(1, 10, 1500).grid(["cmaes", "fep"], ["f15"])
+    checks = verify.compare_stores(Store(tmp_path / "old"), Store(tmp_path / "new"), runs)
     assert [check.status for check in checks] == [verify.IDENTICAL, verify.MISMATCH]
 
 

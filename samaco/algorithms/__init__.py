@@ -1,13 +1,10 @@
-"""The seven methods. Each module has ``Settings``, ``run`` and ``REVISION``.
-
-Raise a method's REVISION whenever its results change, so that its stored runs are not reused.
-"""
+"""The methods. Each module has a class ``Settings`` and ``run(objective, settings, rng)``."""
 
 from types import ModuleType
 
-from samaco.algorithms import acor, caco, clpso, cmaes, coac, fep, samaco
+from samaco.algorithms import acor, caco, clpso, cmaes, coac, fep, ipop, redraw, samaco
 
-#: In the order of the paper's tables.
+#: The paper's seven, in the order of its tables.
 METHODS: dict[str, ModuleType] = {
     "samaco": samaco,
     "caco": caco,
@@ -17,3 +14,5 @@ METHODS: dict[str, ModuleType] = {
     "fep": fep,
     "cmaes": cmaes,
 }
+#: All that `minimize` offers.
+OFFERED: dict[str, ModuleType] = METHODS | {"ipop": ipop, "redraw": redraw}

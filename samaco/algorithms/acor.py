@@ -20,7 +20,6 @@ from samaco.algorithms.simd import add_rows, padded
 from samaco.compiler import Floats, inner, kernel, summation
 from samaco.objective import Objective, end_iteration, evaluate, running
 
-REVISION = 2
 _REFRESH = 1e-6  # the fall in the squared residuals after which they are computed afresh
 _ROUNDING = 1e-28  # the fall after which nothing but rounding error is left
 _NEGLIGIBLE = 1e-7  # the share of the squared residuals below which a member gives no axis

@@ -19,7 +19,6 @@ from samaco.algorithms.settings import MOST, BaseSettings, setting
 from samaco.compiler import Floats, Ints, inner, kernel
 from samaco.objective import Objective, end_iteration, evaluate, running, spent
 
-REVISION = 1
 WALKERS = 0.9  # the share of the global ants that walk; the others diffuse
 _OLD_AGE, _PERSISTENCE = 10, 0.9
 

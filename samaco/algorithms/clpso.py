@@ -19,7 +19,6 @@ from samaco.algorithms.settings import MOST, BaseSettings, setting
 from samaco.compiler import Floats, Ints, inner, kernel
 from samaco.objective import Objective, budget, end_iteration, evaluate, running
 
-REVISION = 1
 _FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
 
 

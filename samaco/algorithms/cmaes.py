@@ -20,7 +20,6 @@ from samaco.algorithms.settings import MOST, BaseSettings, check_size, setting
 from samaco.compiler import Floats, Ints, kernel
 from samaco.objective import Objective, end_iteration, evaluate, evaluate_point, running
 
-REVISION = 2
 MOST_VARIABLES = 30_000  # at which one of its several n × n matrices takes 7 GB
 
 
@@ -31,6 +30,7 @@ class Settings(BaseSettings):
     lag: float = setting(
         10.0, "", "wait between eigendecompositions, over that of 2005", (0.0, 100.0)
     )
+    tolerance: float = setting(0.0, "", "spread of values that starts a new search", (0.0, 1e100))
 
 
 class Frame(NamedTuple):
@@ -49,20 +49,9 @@ class Penalty(NamedTuple):
     spreads: Floats  # the latest records, as a ring; NaN until they are written
 
 
-def run(
-    objective: Objective,
-    settings: Settings,
-    rng: Generator,
-    rates_of_2005: bool = True,
-    capped: bool = True,
-) -> None:
-    """Restart from uniform points, the first of which the user's x0 replaces.
-
-    The two switches let the book measure what each part of the 2005 program changes.
-    """
-    if objective.integers.size:
-        raise ValueError("cmaes cannot honour integrality: its steps are too short; use samaco")
-    check_size("cmaes", int(np.count_nonzero(objective.width)), MOST_VARIABLES)
+def run(objective: Objective, settings: Settings, rng: Generator) -> None:
+    """Restart from uniform points, the first of which the user's x0 replaces."""
+    check_problem("cmaes", objective)
     frame, x0 = make_frame(objective), objective.x0
     if x0.size:
         evaluate_point(objective, x0)
@@ -71,20 +60,21 @@ def run(
         if x0.size:
             mean[: frame.free.size] = (x0 - frame.centre)[frame.free] / objective.width[frame.free]
             x0 = x0[:0]
-        es = local_strategy(mean, settings, rng, rates_of_2005)
+        es = local_strategy(mean, settings, rng)
         skip_bookkeeping(es)
-        search(objective, frame, es, frame.upper if capped else np.inf)
+        search(objective, frame, es)
 
 
-def local_strategy(
-    mean: Floats, settings: Settings, rng: Generator, rates_of_2005: bool = True, **more: Any
-) -> Any:
-    """A strategy with the weights and the rates of ``cmaes.m`` 2.35, or else with cma's own."""
-    n, chosen = mean.size, options(settings) | more
-    if not rates_of_2005:
-        es = strategy(mean, settings.step, chosen, rng)
-        replace(es.sm, lazy_update_gap=es.sm.lazy_update_gap * settings.lag)
-        return es
+def check_problem(method: str, objective: Objective) -> None:
+    """Refuse what no method that is built on cma can do."""
+    if objective.integers.size:
+        raise ValueError(f"{method} cannot honour integrality: its steps get too short; use samaco")
+    check_size(method, int(np.count_nonzero(objective.width)), MOST_VARIABLES)
+
+
+def local_strategy(mean: Floats, settings: Settings, rng: Generator) -> Any:
+    """A strategy with the weights and the rates of ``cmaes.m`` 2.35."""
+    n, chosen = mean.size, options(settings)
     size = settings.population or 4 + int(3 * math.log(n))
     weights = np.maximum(np.log((size // 2 + 1) / np.arange(1, size + 1)), 0)
     es = strategy(mean, settings.step, chosen | {"CMA_recombination_weights": list(weights)}, rng)
@@ -101,8 +91,8 @@ def local_strategy(
     return es
 
 
-def search(objective: Objective, frame: Frame, es: Any, cap: Floats | float) -> None:
-    """One search, until cma asks for a restart. No coordinate's deviation may pass the cap."""
+def search(objective: Objective, frame: Frame, es: Any) -> None:
+    """One search, until cma asks for a restart. No deviation may pass half the box."""
     records = int(20 + 3 * es.N / es.popsize)
     penalty = Penalty(np.zeros(es.N), np.full(records, np.nan))
     while running(objective) and not es.stop():
@@ -112,7 +102,7 @@ def search(objective: Objective, frame: Frame, es: Any, cap: Floats | float) -> 
         adapt_penalty(penalty, frame, values, es.mean, variances, es.sp.weights.mueff, es.countiter)
         add_penalty(penalty, frame, points, values, variances)
         es.tell(points, values.tolist())
-        es.sigma = min(es.sigma, (cap / np.sqrt(es.sm.variances)).min())
+        es.sigma = min(es.sigma, (frame.upper / np.sqrt(es.sm.variances)).min())
         end_iteration(objective)
 
 
@@ -123,8 +113,6 @@ def options(settings: Settings) -> dict[str, Any]:
         "CMA_active": False,
         "CMA_mirrors": 0,
         "conditioncov_alleviate": False,
-        "tolfun": 1e-12,
-        "tolfunhist": 1e-12,
         "tolx": 1e-12 * settings.step,
         "tolconditioncov": 1e14,
         "tolfacupx": 1e8,
@@ -133,7 +121,16 @@ def options(settings: Settings) -> dict[str, Any]:
         "tolxstagnation": False,
         "tolupsigma": 0,
     }
+    chosen |= tolerances(settings.tolerance)
     return chosen | ({"popsize": settings.population} if settings.population else {})
+
+
+def tolerances(tolerance: float) -> dict[str, Any]:
+    """cma's two tests on the spread of the values. Both are absolute, so only 0 suits any scale.
+
+    A search then ends when its values are all equal, or its steps no longer move it.
+    """
+    return {"tolfun": tolerance, "tolfunhist": min(tolerance, 1e-12)}
 
 
 def _cma() -> Any:
@@ -210,7 +207,7 @@ def evaluate_generation(objective: Objective, frame: Frame, points: Floats) -> F
             worst = max(worst, values[k])
     for k in range(len(points)):
         if values[k] == np.inf:
-            values[k] = min(worst + abs(worst) + 1, 1.7e308)
+            values[k] = min(worst + abs(worst) + 1e-300, 1.7e308)
     return values
 
 

@@ -2,7 +2,7 @@
 
 X. Yao, Y. Liu and G. Lin, "Evolutionary programming made faster", IEEE Transactions on
 Evolutionary Computation 3(2), 1999. Step sizes are in the variables' own units. By default they
-are varied before the step, which is fitted to SamACO's paper; Yao's order is ``order="step-first"``.
+are varied before the step, which is fitted to SamACO's paper. Yao's order is "step-first".
 
 Bounds: a child is clipped.
 """
@@ -19,7 +19,6 @@ from samaco.algorithms.settings import MOST, BaseSettings, setting
 from samaco.compiler import Floats, Ints, inner, kernel
 from samaco.objective import Objective, end_iteration, evaluate, running
 
-REVISION = 2
 _ORDERS = ("sizes-first", "step-first")
 _GREATEST_STEP = 1e200  # keeps a step from overflowing on a plateau
 
@@ -38,19 +37,26 @@ class Settings(BaseSettings):
 
 def run(objective: Objective, settings: Settings, rng: Generator) -> None:
     """Minimise until the objective says stop."""
-    narrowest = objective.width[objective.width > 0].min()
-    if max(settings.min_step, settings.step / 1000) > narrowest:
-        warnings.warn(
-            f"fep's steps exceed the box, which is {narrowest:g} wide: they are in the variables' "
-            f"own units, so lower the options step ({settings.step:g}) and min_step "
-            f"({settings.min_step:g})",
-            stacklevel=4,
-        )
+    _warn_of_scale(objective.width[objective.width > 0], settings)
     parents, values = first_population(objective, settings.parents, rng)
     x, values = np.tile(parents, (2, 1)), np.tile(values, 2)
     eta = np.full(x.shape, settings.step)
     sizes_first = settings.order == "sizes-first"
     _search(x, eta, values, settings.opponents, settings.min_step, sizes_first, objective, rng)
+
+
+def _warn_of_scale(widths: Floats, settings: Settings) -> None:
+    if max(settings.min_step, settings.step / 1000) > widths.min():
+        fault, cure = f"exceed the box, which is {widths.min():g} wide", "lower"
+    elif settings.step < widths.max() / 1e5:
+        fault, cure = f"are far too short for the box, which is {widths.max():g} wide", "raise"
+    else:
+        return
+    warnings.warn(
+        f"fep's steps {fault}: they are in the variables' own units, so {cure} the options step "
+        f"({settings.step:g}) and min_step ({settings.min_step:g})",
+        stacklevel=5,
+    )
 
 
 @kernel

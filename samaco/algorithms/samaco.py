@@ -18,7 +18,6 @@ from samaco.algorithms.settings import MOST, BaseSettings, setting
 from samaco.compiler import Floats, Ints, inner, step
 from samaco.objective import Objective, end_iteration, evaluate, evaluate_rows, running
 
-REVISION = 1
 _SHARE, _PHEROMONE = (0.0, 1.0), (1e-100, 1e100)
 # Limits that keep the radius from overflowing on a plateau and from going denormal under noise.
 _LEAST_RADIUS, _GREATEST_RADIUS = 1e-290, 1e290

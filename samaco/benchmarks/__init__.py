@@ -1,5 +1,6 @@
 """The paper's 16 benchmark functions, compiled."""
 
+import warnings
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -29,7 +30,9 @@ class Benchmark:
     optimum : float
         The value from which errors are measured.
     bounds : ndarray, shape (n, 2)
-        The box. For f13 it is only where the search starts.
+        The box. For f13 it is only where the search starts, and reading it gives a warning.
+    search_bounds : ndarray, shape (n, 2)
+        A box that holds the optimum: ±600 for f13, and else the same as ``bounds``.
     """
 
     name: str
@@ -44,7 +47,18 @@ class Benchmark:
 
     @property
     def bounds(self) -> Floats:
+        if not self._box.bounded:
+            warnings.warn(
+                f"{self.name}'s optimum lies outside its bounds, which only say where to start: "
+                "give an optimiser that keeps to a box problem.search_bounds instead",
+                stacklevel=2,
+            )
         return np.column_stack([self._box.lower, self._box.upper])
+
+    @property
+    def search_bounds(self) -> Floats:
+        lower, upper = self._box.lower, self._box.upper
+        return np.column_stack([lower if self._box.bounded else -upper, upper])
 
     def __call__(self, x: ArrayLike, rng: np.random.Generator | int | None = None) -> float:
         """The value at x, bias included. ``rng`` draws the noise of f4 and f8."""

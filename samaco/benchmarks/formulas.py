@@ -162,7 +162,9 @@ def _apply(formula: int, z: Floats, noise: float) -> float:
         return _rosenbrock(z)
     if formula == Formula.GRIEWANK.value:
         return _griewank(z)
-    return _rastrigin(z)
+    if formula == Formula.RASTRIGIN.value:
+        return _rastrigin(z)
+    return np.nan
 
 
 @kernel

@@ -12,14 +12,19 @@ from samaco.runs import StudyError
 from samaco.runs.library import Library
 
 
-def book(out: Path, profile: str, library: Library, pdf: bool = False) -> None:
-    """Write out/html, and perhaps out/samaco.pdf."""
+def check(out: Path, pdf: bool) -> None:
+    """Refuse a build that could not end well, before anything is computed or deleted."""
     if pdf and not (shutil.which("latexmk") and shutil.which("xelatex")):
         raise StudyError("a PDF needs latexmk and xelatex: see the book's page on re-running")
     output.check(out, ["html/index.html"] + ["samaco.pdf"] * pdf)
+
+
+def book(out: Path, profile: str, library: Library, pdf: bool = False) -> None:
+    """Write out/html, and perhaps out/samaco.pdf."""
+    check(out, pdf)
     with tempfile.TemporaryDirectory(prefix="samaco-") as folder:
         work = Path(folder)
-        stage.prepare(work / "source", work / "executed", profile, library)
+        stage.prepare(work / "source", work / "executed", profile, library, pdf)
         shutil.copytree(_render(work, "html"), work / "built" / "html")
         if pdf:
             latex = _render(work, "latex")

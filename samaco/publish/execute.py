@@ -9,7 +9,6 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -25,6 +24,15 @@ from samaco.runs import StudyError
 _NAME, _TRIES, _START_SECONDS = "samaco-build", 3, 120
 _SETTINGS = ("MPL", "MATPLOTLIB", "IPYTHON", "JUPYTER", "PYTHONSTARTUP", "PYTHONWARNINGS")
 _FOLDERS = ("MPLCONFIGDIR", "IPYTHONDIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")
+#: A library's notice of a coming change fails the build only if this is set, as it is in CI.
+STRICT_VARIABLE = "SAMACO_STRICT"
+_RESET = """
+import warnings
+for kind in (FutureWarning, DeprecationWarning, PendingDeprecationWarning):
+    warnings.filterwarnings("ignore", category=kind)
+    warnings.filterwarnings("{}", category=kind, module="samaco|__main__")
+get_ipython().reset()
+"""
 _STARTING = threading.Lock()  # Kernels that start together can pick the same port.
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # Our errors say it all.
 
@@ -91,14 +99,11 @@ class Kernel(AsyncKernelManager):
         with contextlib.suppress(AttributeError):  # It has no process, or none yet.
             self.provisioner.process.kill()  # type: ignore[union-attr]
 
-    def execute(self, source: Path, output: Path, values: Mapping[str, Any]) -> float:
-        """Run a notebook with those of the values that it declares, and return the seconds."""
+    def execute(self, source: Path, output: Path, values: Mapping[str, Any]) -> None:
+        """Run a notebook with those of the values that it declares."""
         chosen = {name: value for name, value in values.items() if name in declared(source)}
-        start, quiet = (
-            time.perf_counter(),
-            {"progress_bar": False, "km": self, "kernel_name": _NAME},
-        )
-        self._quietly("get_ipython().reset()")
+        quiet = {"progress_bar": False, "km": self, "kernel_name": _NAME}
+        self._quietly(_RESET.format("default" if os.environ.get(STRICT_VARIABLE) else "ignore"))
         try:
             notebook = papermill.execute_notebook(
                 source, output, chosen, request_save_on_cell_execute=False, **quiet
@@ -110,7 +115,6 @@ class Kernel(AsyncKernelManager):
         outputs = [o for cell in notebook.cells for o in cell.get("outputs", ())]
         if written := "".join(o["text"] for o in outputs if o.get("name") == "stderr"):
             raise StudyError(f"{source.name} wrote to stderr: {written.strip():.2000}")
-        return time.perf_counter() - start
 
 
 @contextlib.contextmanager

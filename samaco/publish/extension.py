@@ -1,6 +1,7 @@
 """The Sphinx extension that `_config.yml` names, so that one configuration serves every build.
 
-It fills in the version and the buttons. Under a plain ``jupyter-book build .`` it also stages the
+It fills in the version and the buttons, and adds the notebooks and the redirects.
+Under a plain ``jupyter-book build .`` it also stages the
 sources, as ``samaco book`` does beforehand, and points Sphinx at them.
 """
 
@@ -11,12 +12,16 @@ from typing import Any
 
 import samaco
 from samaco.publish import output
+from samaco.runs import locations
+
+_REDIRECTS = {"calibration": "baselines.html#the-fits"}
 
 
 def setup(app: Any) -> dict[str, Any]:
     """Act before the table of contents and the static files are looked for."""
     app.connect("config-inited", _stage, priority=100)
     app.connect("config-inited", configure, priority=100)
+    app.connect("build-finished", _finish)
     return {"parallel_read_safe": True}
 
 
@@ -30,17 +35,29 @@ def configure(_: Any, config: Any) -> None:
         theme["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
 
 
+def _finish(app: Any, _: Any) -> None:
+    """Offer each notebook as it was run, and not as it was turned into a page."""
+    written = Path(app.outdir)
+    if (written / "_sources").is_dir():
+        for path in (locations.SOURCES / "notebooks").glob("[!.]*.ipynb"):
+            shutil.copyfile(path, written / "_sources" / path.name)
+        for old, new in _REDIRECTS.items():
+            refresh = f'<meta http-equiv="refresh" content="0; url={new}">'
+            page = f'<!DOCTYPE html>{refresh}<title>Moved</title><a href="{new}">It has moved.</a>'
+            (written / f"{old}.html").write_text(page, "utf-8")
+
+
 def _stage(app: Any, _: Any) -> None:
     if not (Path(app.srcdir) / "notebooks").is_dir():
         return
     from samaco.publish import stage  # slow to import, and of no use to a staged build
-    from samaco.runs import library, locations
+    from samaco.runs import library
 
     written = Path(app.outdir)
     work, others = written.parent / ".samaco-staged", output.listing(written.parent)
     shutil.rmtree(work, ignore_errors=True)
     runs = library.open_library(locations.working_store(), None, None, shipped=True)
-    stage.prepare(work / "source", work / "executed", "paper", runs)
+    stage.prepare(work / "source", work / "executed", "paper", runs, written.name == "latex")
     stage.write_pages(work / "executed", work / "source", for_print=written.name == "latex")
     app.srcdir = app.confdir = type(app.srcdir)(work / "source")
     app.connect("build-finished", lambda *_: output.adopt(written, others), priority=999)

@@ -1,11 +1,8 @@
 """Lay the book's sources out in one flat folder, with every notebook executed and made a page."""
 
 import argparse
-import base64
-import json
 import re
 import shutil
-import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -16,33 +13,34 @@ import nbformat
 from tqdm import tqdm
 
 from samaco import commands
+from samaco.algorithms import OFFERED
 from samaco.publish import execute
-from samaco.report.show import FILES_URL, FILES_VARIABLE, SHIPPED_VARIABLE, TIMES_FILE
+from samaco.report import paper_tables
+from samaco.report.show import FILES_URL, FILES_VARIABLE, PRINT_VARIABLE, SHIPPED_VARIABLE
 from samaco.runs.library import Library
 from samaco.runs.locations import SOURCES
 from samaco.study import plan
 
-_LAST, _MOST_KERNELS = "data", 4  # The last notebook reports the others' times.
-_KEEP_CAPTION = "```{raw} latex\n\\nopagebreak\n```"
+_MOST_KERNELS = 4
 
 
-def prepare(source: Path, executed: Path, profile: str, library: Library) -> None:
+def prepare(source: Path, executed: Path, profile: str, library: Library, pdf: bool) -> None:
     """Compute what is missing, copy the pages to ``source``, and execute the notebooks."""
     library.ensure(plan.everything(profile))
     plan.take_timings(library, profile)  # now, while nothing else runs
     _copy((SOURCES / "book").rglob("*"), SOURCES / "book", source)
     _copy([SOURCES / "_toc.yml", SOURCES / "_config.yml"], SOURCES, source)
-    _copy((SOURCES / "notebooks").glob("*.ipynb"), SOURCES, source / "_static")
     (source / "commands.txt").write_text(_command_reference(), encoding="utf-8")
+    (source / "options.txt").write_text(_option_reference(), encoding="utf-8")
     for folder in (source / FILES_URL, executed):
         folder.mkdir()
-    _execute_all(source / FILES_URL, executed, profile, library)
+    _execute_all(source / FILES_URL, executed, profile, library, pdf)
 
 
 def _copy(files: Iterable[Path], root: Path, destination: Path) -> None:
     """Copy contents only: an installed package's files may be read-only."""
     for path in files:
-        if path.is_file() and ".ipynb_checkpoints" not in path.parts:
+        if path.is_file() and not any(p.startswith(".") for p in path.relative_to(root).parts):
             target = destination / path.relative_to(root)
             target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, target)
@@ -57,31 +55,35 @@ def _command_reference() -> str:
     return "\n".join(sections)
 
 
-def _execute_all(files: Path, executed: Path, profile: str, library: Library) -> None:
+def _option_reference() -> str:
+    """A table of the options of every method but SamACO, whose own are Table I."""
+    lines = ["| Method | Option | Default | Accepted | Meaning |", "|---|---|---|---|---|"]
+    for name in list(OFFERED)[1:]:
+        for k, row in enumerate(paper_tables.settings(name).itertuples()):
+            method = "" if k else f"`{name}`"
+            lines.append(
+                f"| {method} | `{row.Option}` | {row.Default} | {row.Accepted} | {row.Meaning} |"
+            )
+    return "\n".join(lines) + "\n"
+
+
+def _execute_all(files: Path, executed: Path, profile: str, library: Library, pdf: bool) -> None:
     variables = {FILES_VARIABLE: str(files), "SAMACO_STORE": str(library.store.folder)}
     variables[SHIPPED_VARIABLE] = "yes" if library.shipped else "no"
+    variables[PRINT_VARIABLE] = "yes" * pdf
     chapters = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text("utf-8"))
-    names = [name for name in chapters if (SOURCES / "notebooks" / f"{name}.ipynb").exists()]
-    waiting, kernels, times = [name for name in names if name != _LAST], [], {}
-
-    def run(kernel: execute.Kernel, name: str) -> None:
-        path = SOURCES / "notebooks" / f"{name}.ipynb"
-        times[name] = kernel.execute(path, executed / path.name, plan.PROFILES[profile])
-        bar.update()
+    paths = (SOURCES / "notebooks" / f"{name}.ipynb" for name in chapters)
+    waiting, kernels = [path for path in paths if path.exists()], []
 
     def serve() -> None:
         with execute.kernel(variables) as kernel:
             kernels.append(kernel)
-            for name in queue:
-                run(kernel, name)
-                if len(times) == len(names) - 1 and last_turn.acquire(blocking=False):
-                    (files / TIMES_FILE).write_text(json.dumps(times))
-                    run(kernel, _LAST)
+            for path in queue:
+                kernel.execute(path, executed / path.name, plan.PROFILES[profile])
+                bar.update()
 
-    # Two kernels can finish together, and only the one that gets the lock runs the last notebook.
-    queue, last_turn = iter(waiting), threading.Lock()
-    count = min(library.workers or joblib.cpu_count(), _MOST_KERNELS)
-    with tqdm(total=len(names), unit="notebook") as bar, ThreadPoolExecutor(count) as pool:
+    queue, count = iter(waiting), min(library.workers or joblib.cpu_count(), _MOST_KERNELS)
+    with tqdm(total=len(waiting), unit="notebook") as bar, ThreadPoolExecutor(count) as pool:
         try:
             for lane in as_completed([pool.submit(serve) for _ in range(count)]):
                 lane.result()
@@ -104,19 +106,10 @@ def write_pages(executed: Path, source: Path, for_print: bool) -> None:
         for cell in notebook.cells:
             is_folded = cell.cell_type == "code" and "show-input" not in cell.metadata.tags
             cell.metadata = {"tags": ["remove-input" if for_print else "hide-input"][:is_folded]}
-            for output in cell.get("outputs", ()):
-                _name_picture(output, source)
-            if is_folded and for_print:  # Links to files and folded tables are of no use on paper.
+            if is_folded and for_print:  # Links to files are of no use on paper.
                 cell.outputs = [o for o in cell.outputs if list(o.get("data", ())) != ["text/html"]]
             if is_folded and cells and cells[-1].metadata["tags"] and not cells[-1].outputs:
                 cell.source = f"{cells.pop().source.rstrip()}\n\n{cell.source}"
             cells.append(cell)
         notebook.cells = cells
         nbformat.write(notebook, source / path.name)
-
-
-def _name_picture(output: Any, source: Path) -> None:
-    """Turn a picture into an image of the page's own, since MyST-NB drops an output's alt text."""
-    if about := output.get("metadata", {}).get("image/png"):
-        (source / about["name"]).write_bytes(base64.b64decode(output.data.pop("image/png")))
-        output.data["text/markdown"] = f"![{about['alt']}]({about['name']})\n\n{_KEEP_CAPTION}"

@@ -96,33 +96,40 @@ def paths(snapshot: Snapshot) -> Figure:
     return figure
 
 
-def film_frame(problem: Benchmark, snapshots: list[Snapshot], index: int) -> Figure:
-    """One iteration on a two-dimensional function: the whole box, and around the best-so-far."""
-    figure = Figure((style.WIDTH, 4.3), layout="none")  # type: ignore[arg-type]
-    axes = figure.subplots(1, 2)
-    figure.subplots_adjust(0.09, 0.11, 0.98, 0.85, wspace=0.32)
-    snapshot = snapshots[index]
+def _scene(ax: Any, problem: Benchmark, snapshot: Snapshot, window: np.ndarray) -> None:
     best, radius = snapshot.colony.x[0], snapshot.colony.radius
-    near = np.column_stack([best - 2.5 * radius, best + 2.5 * radius])
-    titles = f"Iteration {snapshot.iteration}: error {snapshot.error:.2g}", "Close up"
-    for ax, window, title in zip(axes, (problem.bounds, near), titles, strict=True):
-        landscapes.draw(ax, problem, window, shades="Greys", points=70, alpha=0.45)
-        for c in snapshot.candidates.itertuples():
-            rule = ax.axvline if c.variable == 1 else ax.axhline
-            rule(c.value, color=style.BLUE, linewidth=5 * c.pheromone, alpha=0.6)
-        ax.plot([], [], color=style.BLUE, label="candidate; width is pheromone")
-        ax.plot(*snapshot.colony.paths.T, "o", color=style.ORANGE, mec="black", label="ant")
-        ax.plot(*best, "*", color=style.RED, mec="white", markersize=14, label="best-so-far")
-        look: dict[str, Any] = {
-            "fill": False,
-            "color": style.RED,
-            "linestyle": "--",
-            "linewidth": 1.5,
-            "zorder": 3,
-        }
-        ax.add_patch(patches.Rectangle(best - radius, *2 * radius, label="radius", **look))
-        ax.set(xlim=window[0], ylim=window[1], xlabel="$x_1$", ylabel="$x_2$", title=title)
-        ax.ticklabel_format(useOffset=False)
-        ax.locator_params(nbins=4)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="upper center", ncols=4, handlelength=2)
+    landscapes.draw(ax, problem, window, shades="Greys", points=60, alpha=0.45)
+    for variable, rule in ((1, ax.vlines), (2, ax.hlines)):
+        c = snapshot.candidates[snapshot.candidates["variable"] == variable]
+        rule(c["value"], *window[2 - variable], style.BLUE, lw=5 * c["pheromone"], alpha=0.6)
+    ax.plot([], [], color=style.BLUE, label="candidate value")
+    ax.plot(*snapshot.colony.paths.T, "o", color=style.ORANGE, mec="black", label="ant")
+    ax.plot(*best, "*", color=style.RED, mec="white", markersize=14, label="best point")
+    look: dict[str, Any] = {"fill": False, "color": style.RED, "ls": "--", "lw": 1.5, "zorder": 3}
+    ax.add_patch(patches.Rectangle(best - radius, *2 * radius, label="local search", **look))
+    title = f"Iteration {snapshot.iteration}: error {snapshot.error:.2g}"
+    ax.set(xlim=window[0], ylim=window[1], xticks=[], yticks=[], title=title)
+    ax.spines[:].set_visible(False)
+
+
+def film_frame(problem: Benchmark, snapshot: Snapshot) -> Figure:
+    """One iteration on a function of two variables: the whole box, and around the best point."""
+    figure = Figure((style.WIDTH, 2.5), layout="none")  # type: ignore[arg-type]
+    whole, near = figure.subplots(1, 2)
+    figure.subplots_adjust(0.01, 0.02, 0.78, 0.9, wspace=0.05)
+    best, radius = snapshot.colony.x[0], snapshot.colony.radius
+    _scene(whole, problem, snapshot, problem.bounds)
+    _scene(near, problem, snapshot, np.column_stack([best - 2.5 * radius, best + 2.5 * radius]))
+    near.set_title("Close up")
+    figure.legend(*whole.get_legend_handles_labels(), loc="center right", handlelength=2)
+    return figure
+
+
+def film_strip(problem: Benchmark, snapshots: list[Snapshot]) -> Figure:
+    """Some iterations side by side, for print."""
+    figure, axes = style.panels(len(snapshots), len(snapshots), 1.75)
+    for ax, snapshot in zip(axes, snapshots, strict=True):
+        _scene(ax, problem, snapshot, problem.bounds)
+        ax.title.set_size(9)
+    style.legend(figure)
     return figure

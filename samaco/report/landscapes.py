@@ -41,8 +41,7 @@ def gallery(functions: list[str]) -> Figure:
     figure, axes = style.panels(len(functions), 4, 1.85)
     for ax, name in zip(axes, functions, strict=True):
         problem = benchmark(name, 2)
-        window = problem.bounds if FUNCTIONS[name].bounded else np.array([[-600.0, 600.0]] * 2)
-        draw(ax, problem, window)
+        draw(ax, problem, problem.search_bounds)
         _mark_optimum(ax, problem)
         ax.set_title(f"{name}: {FUNCTIONS[name].title}", fontsize=8.5)
         ax.tick_params(labelsize=7)

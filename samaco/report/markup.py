@@ -1,6 +1,8 @@
-"""Write a table of cells as HTML, and as LaTeX for the PDF."""
+"""The cells of a table, and their forms as HTML, CSV and plain text. `latex` has the fourth."""
 
+import csv
 import html
+import io
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +17,11 @@ KINDS = {
     "easy": ("·", "#e6f3fb"),
     "close": ("≈", "#fdf0c2"),
     "differs": ("✗", "#f6bf9c"),
-    "calibration": ("○", "#e6e6e6"),
+    "fitted": ("○", "#e6e6e6"),
 }
+_OF_CLAIMS = ("supported", "", "inconclusive", "contradicted", "not testable here")
+LOOKS = KINDS | dict(zip(_OF_CLAIMS, KINDS.values(), strict=True))
 _PROSE = 28  # A column with a longer text than this is prose, which wraps.
-_LONG = 12  # In print, a table of prose with more rows than this may break across pages.
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,14 @@ class Cell:
     kind: str = ""
 
     def __str__(self) -> str:
-        """The cell in a CSV file."""
-        return "; ".join(filter(None, [self.text, self.below]))
+        """The cell on one line."""
+        return "; ".join(
+            filter(None, [self.text, self.below, self.kind * (self.kind != self.text)])
+        )
 
     @property
     def first_line(self) -> str:
-        text = self.text.replace("× ", "×\N{NO-BREAK SPACE}")
-        return f"{KINDS[self.kind][0]}\N{NO-BREAK SPACE}{text}" if self.kind else text
+        return f"{LOOKS[self.kind][0]}\N{NO-BREAK SPACE}{self.text}" if self.kind else self.text
 
 
 def _cell(value: Any) -> Cell:
@@ -46,7 +49,7 @@ def _cell(value: Any) -> Cell:
     return Cell("" if pd.isna(value) else LABELS.get(str(value), str(value)))
 
 
-def _grid(table: pd.DataFrame) -> tuple[list[list[Cell]], list[bool]]:
+def grid(table: pd.DataFrame) -> tuple[list[list[Cell]], list[bool]]:
     """The rows, header first, and which columns are prose. A named index is the first column."""
     flat = table.reset_index(drop=table.index.names == [None])
     rows = [[_cell(value) for value in row] for row in [flat.columns, *flat.to_numpy(object)]]
@@ -56,14 +59,14 @@ def _grid(table: pd.DataFrame) -> tuple[list[list[Cell]], list[bool]]:
 
 def as_html(table: pd.DataFrame) -> str:
     """All text is escaped. A table that is too wide for a phone scrolls by itself."""
-    rows, prose = _grid(table)
+    rows, prose = grid(table)
 
     def write(cell: Cell, column: int, is_header: bool) -> str:
         tag = "th" if is_header or column == 0 else "td"
         attributes = ' class="prose"' if prose[column] else ""
         if cell.kind:
             attributes += (
-                f' title="{cell.kind}" style="background:{KINDS[cell.kind][1]};color:#111"'
+                f' title="{cell.kind}" style="background:{LOOKS[cell.kind][1]};color:#111"'
             )
         below = f"<br><small>{html.escape(cell.below)}</small>" if cell.below else ""
         return f"<{tag}{attributes}>{html.escape(cell.first_line)}{below}</{tag}>"
@@ -76,33 +79,31 @@ def as_html(table: pd.DataFrame) -> str:
     return f'<div class="samaco-table" tabindex="0"><table>{inside}</table></div>'
 
 
-def as_latex(table: pd.DataFrame) -> str:
-    """A long table of prose breaks across pages; any other stays whole, below its caption."""
-    rows, prose = _grid(table)
+def as_text(table: pd.DataFrame) -> str:
+    """For a terminal."""
+    head, *body = ([f"{c.first_line} {c.below}".strip() for c in row] for row in grid(table)[0])
+    return pd.DataFrame(body, columns=head).to_string(index=False)
 
-    def write(cell: Cell, is_header: bool) -> str:
-        text = _escape(cell.first_line)
-        if cell.below:
-            text = rf"\makecell[tr]{{{text}\\[-1pt]\scriptsize {_escape(cell.below)}}}"
-        colour = rf"\cellcolor[HTML]{{{KINDS[cell.kind][1][1:].upper()}}}" if cell.kind else ""
-        return colour + (rf"\textbf{{{text}}}" if is_header else text)
 
-    head, *body = (
-        " & ".join(write(cell, i == 0) for cell in row) + r" \\" for i, row in enumerate(rows)
+def as_csv(table: pd.DataFrame) -> str:
+    """What the table shows."""
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows(
+        map(_inert, map(str, r)) for r in grid(table)[0]
     )
-    breaks = any(prose) and len(body) > _LONG
-    lines = "\n".join([rf"\toprule {head} \midrule" + r"\endhead" * breaks, *body, r"\bottomrule"])
-    if any(prose):
-        columns = "".join(r">{\raggedright\arraybackslash}X" if p else "l" for p in prose)
-        kind = "xltabular" if breaks else "tabularx"
-        tabular = rf"\footnotesize\begin{{{kind}}}{{\linewidth}}{{{columns}}}{lines}\end{{{kind}}}"
-    else:
-        tabular = rf"\small\begin{{tabular}}{{l{'r' * (len(prose) - 1)}}}{lines}\end{{tabular}}"
-    if breaks:
-        return f"{{{tabular}}}"
-    limits = r"max width=\linewidth,max totalheight=0.8\textheight"
-    return rf"\nopagebreak\adjustbox{{{limits},center,margin=0 2ex 0 1ex}}{{{tabular}}}"
+    return file.getvalue()
 
 
-def _escape(text: str) -> str:
-    return re.sub(r"[\\~^&%$#_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), text)
+def data_as_csv(data: pd.DataFrame) -> str:
+    """The figures behind a table or a plot, in full."""
+    flat = data.reset_index(drop=data.index.names == [None])
+    words = {name: flat[name].map(_inert) for name in flat.select_dtypes(exclude="number")}
+    return flat.assign(**words).to_csv(index=False, lineterminator="\n")
+
+
+def _inert(value: Any) -> Any:
+    """Keep a spreadsheet from taking text for a formula."""
+    is_formula = isinstance(value, str) and re.match(
+        r"[=@]|[+-](?![\d.]+(e-?\d+)?(;[^=]*)?$)", value
+    )
+    return f"'{value}" if is_formula else value

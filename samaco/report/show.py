@@ -2,11 +2,11 @@
 
 import ast
 import base64
-import html
 import io
 import itertools
 import os
 import re
+import time
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +18,17 @@ from samaco import inputs
 from samaco.report import style
 from samaco.study import parameters
 
-#: The build of the book sets these: a folder for downloads, and whether to use the shipped runs.
+#: The build of the book sets these: a folder for downloads, whether to use the shipped runs, and
+#: whether figures are needed for print too.
+PRINT_VARIABLE = "SAMACO_BOOK_PRINT"
 FILES_VARIABLE, SHIPPED_VARIABLE = "SAMACO_BOOK_FILES", "SAMACO_BOOK_SHIPPED"
-FILES_URL, TIMES_FILE = "_static/data", "notebook-seconds.json"
+FILES_URL = "_static/data"
 
 
 def begin(**given: Any) -> dict[str, Any]:
     """Read a notebook's parameters, refuse one that papermill has added, and set the look."""
     for name in _injected_names():
-        if name not in given:
+        if name not in given and not name.startswith("PAPERMILL_"):
             meant = inputs.choose("parameter", name, given)
             raise ValueError(f"unknown parameter {name!r}: write it as {meant!r}")
     style.apply()
@@ -47,29 +49,59 @@ def _injected_names() -> list[str]:
     return []
 
 
+def in_notebook() -> bool:
+    """Whether output goes to a notebook."""
+    return hasattr(get_ipython(), "kernel")
+
+
 def say(text: str) -> None:
     """Show computed prose. An indented line goes on from the last, or is an item of a list."""
-    text = re.sub(r"(CACO|COAC|ACO_R)\*(?!\*[^*])", r"\1\\*", text)  # Their star is no emphasis.
+    display({"text/markdown": markdown(text)}, raw=True)
+
+
+def markdown(text: str) -> str:
+    """A passage as it is written in a notebook, ready to be rendered."""
+    text = re.sub(
+        r"(CACO|COAC|ACO_R|FEP)\*(?!\*[^*])", r"\1\\*", text
+    )  # Their star is no emphasis.
     text = re.sub(r"(?<=\n\n) +|(?<=\n) +(?=- )", "", text)
-    display({"text/markdown": re.sub(r"\n +", " ", text)}, raw=True)
+    return re.sub(r"\n +", " ", text)
 
 
-def figure(label: str, caption: str, drawn: Figure, alt: str = "", widget: str = "") -> None:
+def plain(text: str) -> str:
+    """A caption without its links and its emphasis, on one line."""
+    return " ".join(re.sub(r"\]\([^)]*\)|[`$\[]|(?<![A-Z])\*([^*]+)\*", r"\1", text).split())
+
+
+def figure(
+    label: str,
+    caption: str,
+    drawn: Figure,
+    alt: str = "",
+    widget: str = "",
+    files: dict[str, str] | None = None,
+) -> None:
     """Show a figure above its caption. In a browser, a widget takes the figure's place."""
-    picture, name = as_png(drawn), f"{slug(label)}.png"
+    name, alt = slug(label), plain(alt or caption).replace("*", "")
+    files = {f"{name}.svg": drawn_as("svg", drawn).decode()} | (files or {})
+    drawn.set_layout_engine("none")  # It is laid out now.
     if folder := os.environ.get(FILES_VARIABLE):
-        (Path(folder) / name).write_bytes(picture)
-    bundle = {"image/png": base64.b64encode(picture).decode()}
-    alt = " ".join(re.sub(r"[`$*\[\]]", "", alt or caption).split())
-    about = {"image/png": {"alt": alt, "name": name}}
+        if os.environ.get(PRINT_VARIABLE):
+            (Path(folder) / f"{name}.pdf").write_bytes(drawn_as("pdf", drawn))
+        keep_caption = "```{raw} latex\n\\nopagebreak\n```"
+        bundle = {"text/markdown": f"![{alt}]({FILES_URL}/{name}.*)\n\n{keep_caption}"}
+    else:
+        bundle = {"image/png": base64.b64encode(drawn_as("png", drawn)).decode()}
+    about = {"image/png": {"alt": alt}}
     display(bundle | ({"text/html": widget} if widget else {}), metadata=about, raw=True)
     say(f"**{label}** {caption}")
+    display({"text/html": links(files)}, raw=True)
 
 
-def as_png(drawn: Figure, dpi: int = 150) -> bytes:
-    """Draw a figure."""
-    buffer = io.BytesIO()
-    drawn.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
+def drawn_as(kind: str, drawn: Figure, dpi: int = 150) -> bytes:
+    """A figure as "png", "svg" or "pdf", with no date in it."""
+    buffer, stamp = io.BytesIO(), {"png": "Software", "svg": "Date", "pdf": "CreationDate"}[kind]
+    drawn.savefig(buffer, format=kind, dpi=dpi, metadata={stamp: None})
     return buffer.getvalue()
 
 
@@ -78,28 +110,49 @@ def slug(label: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", label.lower().removesuffix(".csv")))
 
 
-def link(label: str, csv: str) -> str:
-    """A link to a CSV file in the book; a lone notebook holds the file inside the link."""
-    name = f"{slug(label)}.csv"
-    if folder := os.environ.get(FILES_VARIABLE):
-        (Path(folder) / name).write_bytes(csv.encode())
-        address = f"{FILES_URL}/{name}"
-    else:
-        address = f"data:text/csv;base64,{base64.b64encode(csv.encode()).decode()}"
-    title = html.escape(label if label == name else f"{label.rstrip('.')} as CSV")
-    return f'<p class="samaco-data"><a download="{name}" href="{address}">{title}</a></p>'
+def links(files: dict[str, str]) -> str:
+    """Links to files of the book, by name and text; a lone notebook holds each inside its link."""
+    found = []
+    for name, content in files.items():
+        if folder := os.environ.get(FILES_VARIABLE):
+            (Path(folder) / name).write_bytes(content.encode())
+            address = f"{FILES_URL}/{name}"
+        else:
+            address = data_address(content.encode(), "application/octet-stream")
+        found.append(f'<a download="{name}" href="{address}">{name}</a>')
+    return f'<p class="samaco-data">{" · ".join(found)}</p>'
+
+
+def data_address(content: bytes, kind: str) -> str:
+    """An address that holds its own content."""
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 class Progress(io.StringIO):
-    """A file for tqdm that keeps one line of a notebook up to date, and adds no others."""
+    """A file for tqdm that keeps one line of a notebook up to date.
+
+    papermill's log does not show such updates, so a line is also printed now and then, at ever
+    longer intervals, and at the end. A page of the book shows neither.
+    """
 
     _line: Any = None
+    _text, _wait, _due = "", 10.0, 0.0
 
     def write(self, text: str) -> int:
+        if os.environ.get(FILES_VARIABLE):
+            return len(text)
         if text.strip():
-            bundle = {"text/plain": text.strip()}
+            self._text, bundle = text.strip(), {"text/plain": text.strip()}
             if self._line:
                 self._line.update(bundle, raw=True)
             else:
                 self._line = display(bundle, raw=True, display_id=True)
+                self._wait, self._due = 10, time.monotonic() + 10
+        if self._line and (text == "\n" or time.monotonic() > self._due):  # tqdm ends with "\n".
+            print(self._text, flush=True)
+            self._wait = min(1.5 * self._wait, 600)
+            self._due = time.monotonic() + self._wait
+            if text == "\n":
+                self._line.update({"text/plain": ""}, raw=True)
+                self._line = None
         return len(text)

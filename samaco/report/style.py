@@ -1,9 +1,12 @@
 """One look for all figures. Each method keeps a colour and a line of its own."""
 
+import contextlib
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from samaco.runs.solvers import LABELS
@@ -13,48 +16,80 @@ BLUE, ORANGE, GREEN, RED, GREY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#6
 LINES: dict[str, tuple[str, tuple[float, ...]]] = {
     "samaco": (RED, ()),
     "caco": (ORANGE, (1, 1)),
-    "coac": ("#56B4E9", (4, 1, 1, 1)),
+    "coac": (GREY, (4, 1, 1, 1)),
     "acor": (GREEN, (3, 1.5)),
     "clpso": ("#CC79A7", (7, 1.5)),
     "fep": ("#000000", (1, 2.5)),
-    "cmaes": (BLUE, (4, 1, 1, 1, 1, 1)),
+    "cmaes": (BLUE, ()),
     "ipop": ("#332288", (6, 2)),
+    "annealing": ("#56B4E9", (4, 1, 1, 1, 1, 1)),
     "de": ("#882255", (1.5, 1.2)),
-    "random": (GREY, (3, 3)),
+    "random": ("#999999", (3, 3)),
     "redraw": ("#117733", (4, 1.5, 1, 1.5)),
     "restarts": ("#DDAA33", (2.5, 1)),
 }
 WIDTH = 7.6  # inches, which fill the book's column
+_OTHERS = [BLUE, ORANGE, GREEN, "#CC79A7", "#000000", "#56B4E9", GREY]  # for a user's methods
+_LOOK = {
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "grid.alpha": 0.3,
+    "legend.frameon": False,
+    "legend.handlelength": 3.2,
+    "pdf.fonttype": 42,  # Journals refuse the default.
+    "svg.hashsalt": "samaco",  # so that equal figures are equal files
+}
 
 
 def apply() -> None:
     """Set the book's look, in place of the user's. Figures avoid pyplot, and so need no backend."""
     mpl.rcdefaults()
-    mpl.rcParams.update(
-        {
-            "font.size": 9.5,
-            "axes.titlesize": 10,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "figure.facecolor": "white",
-            "figure.constrained_layout.use": True,
-            "grid.alpha": 0.3,
-            "legend.frameon": False,
-            "legend.handlelength": 3.2,
-        }
-    )
+    mpl.rcParams.update(_LOOK)  # type: ignore[arg-type]
+
+
+@contextlib.contextmanager
+def applied() -> Iterator[None]:
+    """The book's look for a while."""
+    with mpl.rc_context():
+        apply()
+        yield
 
 
 def line(algorithm: str) -> dict[str, Any]:
-    """The arguments of ``plot`` for a method."""
-    colour, dashes = LINES[algorithm]
-    width = 2.2 if algorithm == "samaco" else 1.5
-    return {
-        "color": colour,
-        "linestyle": (0, dashes),
-        "linewidth": width,
-        "label": LABELS[algorithm],
-    }
+    """The arguments of ``plot`` for a built-in method."""
+    return lines([algorithm], {})[algorithm]
+
+
+def lines(algorithms: Collection[str], labels: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+    """The same for several methods. Those without a line of their own get a colour that is free."""
+    taken = {LINES[name][0] for name in algorithms if name in LINES}
+    colours = sorted(_OTHERS, key=taken.__contains__)
+    spare = ((c, d) for d in [(6, 1.5), (1.5, 1), (4, 1, 1, 1), (2, 3), (8, 4)] for c in colours)
+    looks = {}
+    for name in algorithms:
+        colour, dashes = LINES.get(name) or next(spare)
+        label, width = literal(labels.get(name) or LABELS[name]), 2.2 if name == "samaco" else 1.5
+        looks[name] = {
+            "color": colour,
+            "linestyle": (0, dashes),
+            "linewidth": width,
+            "label": label,
+        }
+    return looks
+
+
+def literal(label: str) -> str:
+    """Keep matplotlib from taking $ for mathematics, or a first _ for a hidden line."""
+    return " " * label.startswith("_") + label.replace("$", r"\$")
+
+
+def thousands() -> ticker.Formatter:
+    """Ticks such as 50k."""
+    return ticker.FuncFormatter(lambda x, _: f"{x / 1000:g}k" if x >= 1000 else f"{x:g}")
 
 
 def panels(count: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:

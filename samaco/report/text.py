@@ -15,7 +15,7 @@ def number(value: float | str) -> str:
     if math.isnan(value):
         return "–"
     if value == 0 or math.isinf(value):
-        return "0" if value == 0 else "∞"
+        return "0" if value == 0 else "∞" if value > 0 else "-∞"
     if 0.9995 <= abs(value) < 999.5:
         return f"{value:#.3g}".rstrip(".")
     return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", f"{value:.2e}")
@@ -29,6 +29,11 @@ def count(value: float) -> str:
 def thousands(value: float) -> str:
     """A number of FEs in a narrow cell, as 1,959, 49.9k or 227k."""
     return count(value) if value < 9999.5 else f"{number(value / 1000)}k"
+
+
+def of(counts: Any) -> str:
+    """A strict agreement, as "24 of 27"."""
+    return f"{counts['agrees']:.0f} of {counts['of']:.0f}"
 
 
 def duration(seconds: float) -> str:

@@ -14,8 +14,8 @@ from PIL import Image
 
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.report import style
-from samaco.report.plots import FLOOR
-from samaco.report.show import as_png
+from samaco.report.convergence_plots import FLOOR
+from samaco.report.show import drawn_as
 from samaco.runs.solvers import LABELS
 
 
@@ -32,7 +32,7 @@ def player(frames: Iterable[Figure]) -> str:
     images = []
     for frame in frames:
         buffer = io.BytesIO()
-        Image.open(io.BytesIO(as_png(frame, dpi=110))).save(buffer, "webp", quality=80)
+        Image.open(io.BytesIO(drawn_as("png", frame, dpi=110))).save(buffer, "webp", quality=80)
         images.append("data:image/webp;base64," + base64.b64encode(buffer.getvalue()).decode())
     return _widget("player", {"frames": images})
 

@@ -1,5 +1,6 @@
 """A store's runs as the rows of a CSV file, each list of which begins with its header."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -7,26 +8,35 @@ from typing import Any
 from samaco import inputs
 from samaco.benchmarks.catalogue import function_name
 from samaco.runs import StudyError
+from samaco.runs.context import HORIZON, kept_checkpoints
 from samaco.runs.library import NAMED_LEVELS, fes_to_named_levels
 from samaco.runs.log import Record
 from samaco.runs.solvers import LABELS
 from samaco.runs.store import Store
+from samaco.runs.verify import is_current
 
 _NAMES = ["algorithm", "variant", "function", "dimension", "max_evals", "seed", "run"]
 _SERIES = ["algorithm", "variant", "function", "dimension"]
+COLUMNS = [*_NAMES, "error", "evaluations", *NAMED_LEVELS, "cpu_seconds", "revision", "experiment"]
 
 
-def select(store: Store, algorithms: str | None, functions: str | None) -> list[Record]:
+def select(
+    store: Store, algorithms: str | None, functions: str | None, ids: set[str] | None = None
+) -> list[Record]:
     """The runs of the algorithms and the functions named, in order. None and "all" are all."""
-    records = list(store.runs())
+    records = [record for record in store.runs() if ids is None or record["id"] in ids]
+    if not records:
+        raise StudyError(f"{store.folder} has no run of the paper's protocol, made by this code")
     present = {name: sorted({r[name] for r in records}) for name in ("algorithm", "function")}
     for column, text, read in (
         ("algorithm", algorithms, _algorithm),
         ("function", functions, _function),
     ):
-        if text is not None and text.strip().lower() != "all":
+        if text is not None:
             items = inputs.listed(f"{column}s", text)
-            chosen = {name for item in items for name in read(item, present[column])}
+            named = (item for item in items if item.lower() != "all")
+            chosen = {name for item in named for name in read(item, present[column])}
+            chosen |= set(present[column]) if "all" in map(str.lower, items) else set()
             records = [record for record in records if record[column] in chosen]
     if not records:
         raise StudyError(f"{store.folder} has no run of those algorithms on those functions")
@@ -51,30 +61,59 @@ def _function(item: str, present: list[str]) -> list[str]:
     return [function for function, suite in suites.items() if name in (function, suite)]
 
 
-def results(store: Store, records: list[Record]) -> Iterator[list[Any]]:
-    """One row for each run."""
-    columns = [*_NAMES, "error", "evaluations", *NAMED_LEVELS, "cpu_seconds", "revision"]
-    yield columns
+def results(store: Store, records: list[Record], paper: set[str]) -> Iterator[list[Any]]:
+    """One row for each run. ``paper`` has the ids of the runs of Tables II and III."""
+    yield COLUMNS
     for record in records:
         row = record | fes_to_named_levels(record, store.context(record))
-        yield [row[name] for name in columns]
+        row["experiment"] = experiment(record, paper)
+        yield [row[name] for name in COLUMNS]
 
 
-def traces(store: Store, records: list[Record]) -> Iterator[list[Any]]:
+def experiment(record: Record, paper: set[str]) -> str:
+    """As ``variant``, but never empty, and never the same for runs of other code."""
+    if record["id"] in paper:
+        return "paper"
+    outdated = [] if is_current(record) else [f"revision={record['revision']}"]
+    return " ".join([record["variant"] or "default", *outdated])
+
+
+def traces(store: Store, records: list[Record], paper: set[str]) -> Iterator[list[Any]]:
     """One row for each run and checkpoint, up to the first checkpoint at or after the run's end.
 
     ``neval`` is the checkpoint, and ``evaluations`` the number spent by then. IOHanalyzer looks for
     the first by that name, and misreads a run that lacks a row which others have before its end.
     """
-    yield [*_NAMES, "revision", "label", "run_id", "neval", "evaluations", "error"]
-    for run_id, (record, label) in enumerate(zip(records, _labels(records), strict=True), start=1):
-        names = [*map(record.get, _NAMES), record["revision"], label, run_id]
-        checkpoints, end = store.context(record)["checkpoints"], record["evaluations"]
-        for fes, error in zip(checkpoints, record["trace"], strict=False):
+    yield [*_NAMES, "revision", "label", "run_id", "neval", "evaluations", "error", "experiment"]
+    labels, starts = list(_labels(records)), defaultdict[tuple[Any, ...], int](lambda: HORIZON)
+    series = [
+        (label, r["function"], r["dimension"]) for label, r in zip(labels, records, strict=True)
+    ]
+    for key, record in zip(series, records, strict=True):
+        starts[key] = min(starts[key], record["evaluations"])
+    for run_id, (key, record) in enumerate(zip(series, records, strict=True), start=1):
+        names = [*map(record.get, _NAMES), record["revision"], key[0], run_id]
+        context, end, kind = store.context(record), record["evaluations"], experiment(record, paper)
+        grid, errors = context["checkpoints"], record["trace"]
+        if record.get("brief"):
+            grid = [
+                fes for fes in kept_checkpoints(record["max_evals"], False) if fes >= starts[key]
+            ]
+            errors = _known_errors(record, context, grid)
+        for fes, error in zip(grid, errors, strict=False):
             if fes < end:
-                yield [*names, fes, fes, error]
-        last = next((fes for fes in checkpoints if fes >= end), record["max_evals"])
-        yield [*names, last, end, float(f"{record['error']:.6g}")]  # rounded as the trace is
+                yield [*names, fes, fes, error, kind]
+        last = next(fes for fes in grid if fes >= end)
+        yield [*names, last, end, float(f"{record['error']:.6g}"), kind]  # rounded as the trace is
+
+
+def _known_errors(record: Record, context: Record, grid: list[int]) -> list[float]:
+    """What a brief run had surely reached: a level that it had passed, or its one stored error."""
+    known = [
+        *zip(record["fes_to_levels"], context["levels"], strict=False),
+        *zip(context["checkpoints"], record["trace"], strict=False),
+    ]
+    return [min((error for at, error in known if at <= fes), default=math.inf) for fes in grid]
 
 
 def _labels(records: list[Record]) -> Iterator[str]:

@@ -1,9 +1,8 @@
 """Ask for runs and get a table: stored ones are loaded, and missing ones are computed."""
 
-import contextlib
 import functools
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
@@ -11,7 +10,7 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from samaco.runs import StudyError, locations, runner
+from samaco.runs import StudyError, locations, revisions, runner
 from samaco.runs.context import digest, this_context
 from samaco.runs.log import Record
 from samaco.runs.run import Run
@@ -28,12 +27,17 @@ class Library:
     shipped: Store | None = None
     workers: int | None = None
     scheduler: str | None = None
-    progress: TextIO | None = None  # where to report, if not to stderr
+    progress: TextIO | bool = True  # whether to report to stderr, or where else
+
+    def lacking(self, runs: Iterable[Run]) -> list[Run]:
+        """The runs that neither store holds."""
+        return runner.lacking(
+            runner.lacking(runs, self.shipped) if self.shipped else runs, self.store
+        )
 
     def ensure(self, runs: Iterable[Run]) -> None:
-        """Compute the runs that neither store holds."""
-        missing = runner.lacking(runs, self.shipped) if self.shipped else runs
-        runner.compute(missing, self.store, self.workers, self.scheduler, self.progress or True)
+        """Compute those."""
+        runner.compute(self.lacking(runs), self.store, self.workers, self.scheduler, self.progress)
 
     def records(self, runs: list[Run]) -> list[tuple[Record, Record]]:
         """Each run's record and context, in order."""
@@ -52,9 +56,11 @@ class Library:
 
     def timing(self, key: Record, measure: Callable[[], Record]) -> tuple[Record, Record]:
         """A stored timing and its context; it is measured here if there is none."""
+        revisions.require_loaded_code()
         name = digest(key)
         if name not in self._held(TIMINGS):
-            print(f"Timing the {key['kind']} benchmark ...", file=self.progress or sys.stderr)
+            file = sys.stderr if isinstance(self.progress, bool) else self.progress
+            print(f"Timing the {key['kind']} benchmark ...", file=file)
             self.store.add(TIMINGS, {"id": name} | key | measure(), this_context(1))
         record, store = self._held(TIMINGS)[name]
         return record, store.context(record)
@@ -87,20 +93,18 @@ def existing_store(folder: str | None) -> Store:
     return store
 
 
-@contextlib.contextmanager
-def recomputation(working: Path, profile: str, wanted: bool) -> Iterator[Path]:
-    """The working store or, if wanted, one inside it that starts empty unless it is unfinished."""
-    if not wanted:
-        yield working
-        return
-    folder = working / f"recomputed-{profile}"
-    finished = folder / "finished"
-    if finished.exists():
-        for log in folder.glob("*.jsonl"):
-            log.unlink()
-        finished.unlink()
-    yield folder
-    finished.touch()
+def recomputation(working: Path, name: str, fresh: bool) -> Path:
+    """A store of its own inside the working one. Its runs are deleted only if that is asked."""
+    folder = working / f"recomputed-{name}"
+    for log in folder.glob("*.jsonl") if fresh else ():
+        log.unlink()
+    if any(folder.glob("*.jsonl")):
+        print(
+            f"Keeping the runs in {folder}. To delete them and start again, add --fresh, or "
+            "FRESH=1 to make.",
+            file=sys.stderr,
+        )
+    return folder
 
 
 def fes_to_named_levels(record: Record, context: Record) -> dict[str, int | None]:

@@ -9,19 +9,17 @@ from numpy.random import Generator
 
 from samaco.benchmarks import Benchmark, benchmark
 from samaco.benchmarks.catalogue import FUNCTIONS
-from samaco.benchmarks.formulas import Formula, value
+from samaco.benchmarks.formulas import Formula
 from samaco.compiler import Floats
 from samaco.objective import Box, Compiled
 
-TRUNCATED, OFF_DIAGONAL, INTEGERS = "truncated", "off-diagonal", "integers"
-ROUNDED, UNCLIPPED, NOISE = "rounded", "unclipped", "noise"
+TRUNCATED, OFF_DIAGONAL, NOISE = "truncated", "off-diagonal", "noise"
 #: A change such as "aligned-1e4" turns f7 into an ellipsoid with that condition number.
 ELLIPSOIDS = ("aligned", "rotated", "rescaled")
 #: The functions that the paper moves together with their boxes.
 ON_DIAGONAL = ("f1", "f2", "f3", "f4", "f10", "f11")
-# COCO does not give out bbob-mixint's optima. They are bbob's, times these factors of its own.
-_MIXINT_SCALES = [10.0**k for k in (0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4)]
-_MIXINT_SCALES += [10.0**k for k in (-1, 0, -1, 0, 1, 0, 1, -1, 0, 0, 1, -1)]
+BBOB = [f"bbob-f{k}" for k in range(1, 25)]
+BBOB_DIMENSIONS = (2, 3, 5, 10, 20, 40)
 #: The unshifted problems of CLPSO's and FEP's own papers: half the box, and the start box's end.
 CLASSICS = {
     "clpso-sphere": (Formula.SPHERE, 100, 50),
@@ -30,30 +28,45 @@ CLASSICS = {
     "clpso-griewank": (Formula.GRIEWANK, 600, 200),
     "clpso-rastrigin": (Formula.RASTRIGIN, 5.12, 2),
     "fep-sphere": (Formula.SPHERE, 100, 100),
-    "fep-step": (Formula.STEP, 100, 100),
-    "fep-ackley": (Formula.ACKLEY, 32, 32),
-    "fep-rastrigin": (Formula.RASTRIGIN, 5.12, 5.12),
+    "fep-schwefel-2.22": (Formula.SUM_AND_PRODUCT, 10, 10),
+    "fep-schwefel-1.2": (Formula.DOUBLE_SUM, 100, 100),
+    "fep-schwefel-2.21": (Formula.LARGEST, 100, 100),
     "fep-rosenbrock": (Formula.ROSENBROCK, 30, 30),
+    "fep-step": (Formula.STEP, 100, 100),
+    "fep-quartic": (Formula.QUARTIC, 1.28, 1.28),
+    "fep-schwefel-2.26": (Formula.SCHWEFEL, 500, 500),
+    "fep-rastrigin": (Formula.RASTRIGIN, 5.12, 5.12),
+    "fep-ackley": (Formula.ACKLEY, 32, 32),
+    "fep-griewank": (Formula.GRIEWANK, 600, 600),
 }
 
 Problem = tuple[Callable[[Floats], float] | Compiled, Box, float]
 
 
 def load(function: str, dimension: int, change: str, run: int, rng: Generator) -> Problem:
-    """A problem's function, box and optimum. In COCO's suites, run r meets instance r + 1."""
-    if function.startswith("bbob"):  # such as "bbob-f1" or "bbob-mixint-f1"
+    """A problem's function, box and optimum. On bbob, run r meets instance r + 1."""
+    if function.startswith("bbob"):
         return _coco(function, dimension, instance=run + 1)
     if function == NOISE:
         return lambda _: rng.random(), Box(np.zeros(dimension), np.ones(dimension)), 0.0
     problem = changed_benchmark(function, dimension, change)
-    if change == ROUNDED:  # whole numbers, of which the method is told nothing
-        return lambda x: value(np.rint(x), problem._data, 0.0), problem._box, problem.optimum
     return problem._compiled(rng), problem._box, problem.optimum
+
+
+def entries(function: str) -> frozenset[str]:
+    """The names under which the tables of functions and of formulas hold one function."""
+    if function in FUNCTIONS:
+        return frozenset([function, FUNCTIONS[function].formula.name])
+    if function in CLASSICS:
+        return frozenset([function, CLASSICS[function][0].name])
+    return frozenset(["f7", Formula.SPHERE.name] if function == "ellipsoids" else [])
 
 
 def is_noisy(function: str) -> bool:
     """Whether a point's value changes from call to call."""
-    return function == NOISE or bool(function in FUNCTIONS and FUNCTIONS[function].noise)
+    return function in (NOISE, "fep-quartic") or bool(
+        function in FUNCTIONS and FUNCTIONS[function].noise
+    )
 
 
 @functools.cache
@@ -64,20 +77,15 @@ def changed_benchmark(function: str, dimension: int, change: str) -> Benchmark:
     problem, (kind, _, condition) = benchmark(function, dimension), change.partition("-")
     if kind in ELLIPSOIDS:
         return _ellipsoid(problem, kind, float(condition))
-    if change == UNCLIPPED:
-        return dataclasses.replace(problem, _box=dataclasses.replace(problem._box, bounded=False))
     if change == TRUNCATED:
         return dataclasses.replace(problem, _formula=Formula.TRUNCATED_STEP)
-    if change == INTEGERS:
-        box = dataclasses.replace(problem._box, integers=np.arange(dimension, dtype=np.int64))
-        return dataclasses.replace(problem, _box=box)
     if change != OFF_DIAGONAL:
         return problem
     if function == "f10":  # Its optimum cannot be shifted, as lower values lie outside the box.
         return dataclasses.replace(problem, _matrix=np.diag((-1.0) ** np.arange(dimension)))
     # Multiples of the golden ratio spread the optimum's coordinates over the middle 80%.
     spread = np.arange(1, dimension + 1) * (5**0.5 - 1) / 2 % 1 - 0.5
-    offset = 0.8 * spread * np.ptp(problem.bounds, axis=1)
+    offset = 0.8 * spread * (problem._box.upper - problem._box.lower)
     return dataclasses.replace(problem, _shift=problem._shift + offset)
 
 
@@ -85,7 +93,9 @@ def _classic(name: str, n: int) -> Benchmark:
     (formula, edge, start), ones = CLASSICS[name], np.ones(n)
     box = Box(-edge * ones, edge * ones, start_upper=start * ones)
     optimum_at = ones * (formula == Formula.ROSENBROCK)
-    return Benchmark(name, n, 0.0, box, formula, 0.0, optimum_at, None, None)
+    optimum = benchmark("f10", n).optimum if formula == Formula.SCHWEFEL else 0.0
+    noise = "random" if formula == Formula.QUARTIC else None
+    return Benchmark(name, n, optimum, box, formula, 0.0, optimum_at, None, noise)
 
 
 def _ellipsoid(f7: Benchmark, kind: str, condition: float) -> Benchmark:
@@ -102,10 +112,8 @@ def _ellipsoid(f7: Benchmark, kind: str, condition: float) -> Benchmark:
 def _coco(function: str, dimension: int, instance: int) -> Problem:
     import cocoex
 
-    suite, _, number = function.rpartition("-f")
+    number = int(function.removeprefix("bbob-f"))
     options = f"dimensions: {dimension} function_indices: {number}"
-    problem = cocoex.Suite(suite, f"instances: {instance}", options).get_problem(0)
-    integers = np.arange(problem.number_of_integer_variables, dtype=np.int64)
-    box = Box(np.array(problem.lower_bounds), np.array(problem.upper_bounds), integers=integers)
-    optimum = cocoex.BareProblem("bbob", int(number), dimension, instance).best_value()
-    return problem, box, optimum * (1 if suite == "bbob" else _MIXINT_SCALES[int(number) - 1])
+    problem = cocoex.Suite("bbob", f"instances: {instance}", options).get_problem(0)
+    box = Box(np.array(problem.lower_bounds), np.array(problem.upper_bounds))
+    return problem, box, cocoex.BareProblem("bbob", number, dimension, instance).best_value()

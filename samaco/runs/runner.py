@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import traceback
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
@@ -14,7 +15,7 @@ import joblib
 import psutil
 from tqdm import tqdm
 
-from samaco.runs import StudyError
+from samaco.runs import StudyError, revisions
 from samaco.runs.context import this_context
 from samaco.runs.log import Record
 from samaco.runs.run import Run, execute
@@ -43,6 +44,7 @@ def compute(
 
     ``progress`` says whether to show a bar, or names the file for it.
     """
+    revisions.require_loaded_code()
     # The order of the ids mixes cheap runs with costly ones, which makes the time remaining true.
     missing = sorted(lacking(runs, store), key=lambda run: run.id)
     if not missing:
@@ -52,10 +54,11 @@ def compute(
     with tqdm(total=len(missing), unit="run", file=file, disable=not progress, smoothing=0) as bar:
         for run, record, context, failure in outcomes(missing, workers, scheduler):
             if failure or record["id"] != run.id:
-                failures.append(f"{run}: {failure or 'its worker has another revision of samaco'}")
+                failures.append(f"{run}: {failure or 'its worker has other code of samaco'}")
             else:
                 store.add(run.algorithm, record, context)
             bar.update()
+    store.restore()
     if failures:
         shown = "; ".join(failures[:3] + ["..."] * (len(failures) > 3))
         raise StudyError(
@@ -73,22 +76,31 @@ def lacking(runs: Iterable[Run], store: Store) -> list[Run]:
 
 def outcomes(runs: list[Run], workers: int | None, scheduler: str | None) -> Iterator[Outcome]:
     """Each run's outcome, in the order in which they finish."""
+    codes = {code for run in runs for code in (run.method, run.problem) if code}
     if scheduler:
         return _on_cluster(runs, scheduler)
     workers = min(workers or joblib.cpu_count(), len(runs))
-    return _on_cores(runs, workers) if workers > 1 else map(attempt, runs)
+    if workers < 2 or not all(code.payload for code in codes):
+        return map(attempt, runs)
+    return _on_cores(runs, workers, sorted(code.digest for code in codes))
 
 
 def attempt(run: Run) -> Outcome:
     """Carry out a run. Its failure must not end the others."""
     try:
         return Outcome(run, execute(run), this_context(run.max_evals, run.brief))
-    except Exception as error:
-        return Outcome(run, {}, {}, f"{type(error).__name__}: {error}")
+    except (Exception, SystemExit) as error:
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        where = f" (in {last.name}, line {last.lineno})" if run.method or run.problem else ""
+        return Outcome(run, {}, {}, f"{type(error).__name__}: {error}{where}")
 
 
-def _on_cores(runs: list[Run], workers: int) -> Iterator[Outcome]:
-    """Use joblib's processes, and start new ones if one dies."""
+def _on_cores(runs: list[Run], workers: int, codes: list[str]) -> Iterator[Outcome]:
+    """Use joblib's processes, and start new ones if one dies.
+
+    joblib keeps its processes while their arguments stay the same. Those include the digests of
+    the user's code, so that no process holds on to a module from before an edit.
+    """
     left, fruitless = dict.fromkeys(runs), 0
     while left and fruitless < _FRUITLESS_RESTARTS:
         fruitless += 1
@@ -98,7 +110,7 @@ def _on_cores(runs: list[Run], workers: int) -> Iterator[Outcome]:
             batch_size=1,
             pre_dispatch="2*n_jobs",  # With more than its queue holds, joblib cannot abort cleanly.
             initializer=_serve,
-            initargs=(os.getpid(),),
+            initargs=(os.getpid(), codes),
         )
         tasks = (joblib.delayed(attempt)(run) for run in list(left))
         with suppress(BrokenExecutor), _abandonable(parallel(tasks)) as finished:
@@ -120,7 +132,7 @@ def _abandonable(finished: Generator[Outcome, None, None]) -> Iterator[Iterator[
             finished.close()
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, _: object) -> None:
     """Make a worker leave Ctrl-C to its parent, and end when its parent has been killed."""
 
     def watch() -> None:

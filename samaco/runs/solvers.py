@@ -1,45 +1,57 @@
-"""Find the code that a run names: a method, a variant of one, or a peer."""
+"""Find the code that a run names: a method, a variant of SamACO, or a peer."""
 
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
 from numpy.random import Generator
 
-from samaco.algorithms import METHODS
+from samaco.algorithms import OFFERED
 from samaco.objective import Objective
-from samaco.runs import peers, variants
+from samaco.runs import peers, referee, variants
 
-Solver = Callable[[Objective, dict[str, Any], Generator], object]
+Solver = Callable[[Objective, Generator], Any]
 
+#: A star marks a method that is fitted to the paper.
 LABELS = {
     "samaco": "SamACO",
     "caco": "CACO*",
     "coac": "COAC*",
     "acor": "ACO_R*",
     "clpso": "CLPSO",
-    "fep": "FEP",
+    "fep": "FEP*",
     "cmaes": "CMA-ES",
     "ipop": "IPOP-CMA-ES",
+    "annealing": "Annealing",
     "de": "SciPy DE",
     "random": "Random search",
-    "redraw": "Redraw control",
+    "redraw": "Redraw",
     "restarts": "SamACO, restarted",
 }
+#: On the built-in functions, the tolerances are those of the program of 2005 and of cma.
+TOLERANCES = {"cmaes": {"tolerance": 1e-12}, "ipop": {"tolerance": 1e-11}}
 
 
-def revision(algorithm: str, change: str) -> int:
-    """A number that rises whenever any code that the run names changes its behaviour."""
-    if algorithm in peers.PEERS:
-        return peers.REVISIONS[algorithm]
-    own: int = METHODS[algorithm].REVISION
-    return own + (variants.REVISION if change in variants.VARIANTS else 0)
+def stored_as(name: str) -> tuple[str, str]:
+    """A method's algorithm and change. A variant shares SamACO's name, and so its streams."""
+    return ("samaco", name) if name == "redraw" or name in variants.VARIANTS else (name, "")
 
 
-def choose(algorithm: str, change: str) -> Solver:
-    """The solver of a run. A change that is none of a solver's is one of the problem."""
-    if algorithm in peers.PEERS:
-        mode = {"deferred": True} if change == peers.DEFERRED else {}
-        return lambda objective, options, rng: peers.PEERS[algorithm](objective, rng, **mode)
-    method = METHODS[algorithm]
-    run: Callable[..., None] = variants.VARIANTS.get(change, method.run)
-    return lambda objective, options, rng: run(objective, method.Settings(**options), rng)
+def name_of(algorithm: str, change: str) -> str:
+    """The reverse of `stored_as`. Any other change is one of the problem."""
+    return change if stored_as(change) == (algorithm, change) else algorithm
+
+
+def module_of(name: str) -> ModuleType:
+    """The module whose settings a method or a variant takes."""
+    return OFFERED["samaco" if name in variants.VARIANTS else name]
+
+
+def choose(name: str, options: dict[str, Any], built_in_function: bool) -> Solver:
+    """The solver of a run."""
+    if name in peers.PEERS:
+        return lambda objective, rng: referee.solve(peers.PEERS[name], objective, rng)
+    module = module_of(name)
+    usual = TOLERANCES.get(name, {}) if built_in_function else {}
+    settings, run = module.Settings(**usual | options), variants.VARIANTS.get(name, module.run)
+    return lambda objective, rng: run(objective, settings, rng)

@@ -1,4 +1,4 @@
-"""Variants that no option of a method can express, built from that method's own steps."""
+"""Variants of SamACO that no option can express, built from its own steps."""
 
 import functools
 from collections.abc import Callable
@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from samaco.algorithms import cmaes, samaco
-from samaco.algorithms.common import below, copy
+from samaco.algorithms import redraw, samaco
 from samaco.algorithms.samaco import (
     Colony,
     Parameters,
@@ -21,38 +20,15 @@ from samaco.algorithms.samaco import (
     update_pheromones,
 )
 from samaco.compiler import kernel
-from samaco.objective import Objective, end_iteration, evaluate, evaluate_rows, running
+from samaco.objective import Objective, evaluate, evaluate_rows, running
 
-REVISION = 1
 PATIENCE, LEAST_GAIN = 500, 1e-9  # A colony restarts after so many FEs per variable without a gain.
 
 
-def no_ants(objective: Objective, settings: samaco.Settings, rng: Generator, redraw: bool) -> None:
-    """SamACO's starting points and its exploitation, with no candidates and no pheromone.
-
-    With ``redraw``, each of the ants' m evaluations tries the best-so-far with one variable drawn
-    anew. Without it, exploitation has the whole budget.
-    """
+def no_ants(objective: Objective, settings: samaco.Settings, rng: Generator) -> None:
+    """SamACO's starting points and its exploitation, which has the whole budget."""
     p = Parameters.of(settings)
-    colony = samaco.initialise(objective, p, settings.start, rng)
-    _without_ants(colony, p, p.m * redraw, objective, rng)
-
-
-@kernel
-def _without_ants(
-    colony: Colony, p: Parameters, redraws: int, objective: Objective, rng: Generator
-) -> None:
-    trial = colony.trial
-    while running(objective):
-        for _ in range(redraws):
-            i = below(trial.size, rng)
-            copy(colony.x[0], trial)
-            trial[i] = objective.origin[i] + objective.width[i] * rng.random()
-            value = evaluate(objective, trial)
-            if value <= colony.best[0]:
-                accept(colony, trial, value)
-        exploit(colony, p, objective, rng)
-        end_iteration(objective)
+    redraw.search(samaco.initialise(objective, p, settings.start, rng), p, 0, objective, rng)
 
 
 def one_parent(
@@ -146,26 +122,11 @@ def _search(
         explore(colony, p, objective, rng)
 
 
-def bound_transform(objective: Objective, settings: cmaes.Settings, rng: Generator) -> None:
-    """The paper's CMA-ES with cma's default treatment of bounds in place of the penalty."""
-    frame = cmaes.make_frame(objective)
-    while running(objective):
-        mean = rng.random(frame.lower.size) - 0.5
-        es = cmaes.local_strategy(mean, settings, rng, bounds=[frame.lower, frame.upper])
-        while running(objective) and not es.stop():
-            points = es.ask()
-            es.tell(points, cmaes.evaluate_generation(objective, frame, np.array(points)).tolist())
-
-
 VARIANTS: dict[str, Callable[..., None]] = {
-    "no-ants": functools.partial(no_ants, redraw=False),
-    "redraw": functools.partial(no_ants, redraw=True),
+    "no-ants": no_ants,
     "no-recombination": functools.partial(one_parent, population=True),
     "no-population": functools.partial(one_parent, population=False),
     "restarts": restarts,
     "strict-ties": functools.partial(other_ties, strict=True),
     "idle-trials": functools.partial(other_ties, strict=False),
-    "bound-transform": bound_transform,
-    "cma-rates": functools.partial(cmaes.run, rates_of_2005=False),
-    "no-cap": functools.partial(cmaes.run, capped=False),
 }

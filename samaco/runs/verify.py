@@ -17,9 +17,10 @@ from samaco.runs.context import HORIZON, digest
 from samaco.runs.log import Record
 from samaco.runs.run import Run
 from samaco.runs.store import Store
+from samaco.runs.user_code import OWN
 
 IDENTICAL, CONSISTENT, MISMATCH = "identical", "consistent", "MISMATCH"
-_RESULT = ("error", "evaluations", "x", "fes_to_levels", "trace")
+RESULT = ("error", "evaluations", "x", "fes_to_levels", "trace")
 
 
 class Check(NamedTuple):
@@ -49,8 +50,14 @@ def _in_turn(queues: list[list[Record]]) -> list[Record]:
 
 
 def rerun(store: Store, size: int, workers: int | None = None) -> Iterator[Check]:
-    """Carry out a sample of a store's runs again, and compare."""
-    stored = {Run.of(record): record for record in sample(store.runs(), size)}
+    """Carry out a sample of a store's runs again, and compare. A user's own code is not at hand."""
+    ours = (r for r in store.runs() if OWN not in (r["algorithm"], r["function"].partition("-")[0]))
+    stored = {}
+    for record in sample(ours, size):
+        if is_current(record):
+            stored[Run.of(record)] = record
+        else:
+            yield _outdated(record)
     for run, record, context, failure in runner.outcomes(list(stored), workers, None):
         if failure:
             yield Check(run, MISMATCH, failure)
@@ -58,22 +65,34 @@ def rerun(store: Store, size: int, workers: int | None = None) -> Iterator[Check
             yield compare(stored[run], store.context(stored[run]), record, context)
 
 
-def compare_stores(old: Store, new: Store) -> Iterator[Check]:
-    """Compare each run of the new store with the old store's."""
-    stored = {Run.of(record): record for record in old.runs()}
-    for record in new.runs():
-        if (run := Run.of(record)) in stored:
-            yield compare(stored[run], old.context(stored[run]), record, new.context(record))
-        else:
+def is_current(record: Record) -> bool:
+    """Whether a stored run belongs to the code that is running."""
+    return Run.of(record).key["revision"] == record["revision"]
+
+
+def _outdated(record: Record) -> Check:
+    run = Run.of(record)
+    return Check(run, MISMATCH, f"made by revision {record['revision']}, not {run.key['revision']}")
+
+
+def compare_stores(old: Store, new: Store, runs: Iterable[Run]) -> Iterator[Check]:
+    """Compare some runs of the new store with the old store's."""
+    stored = {Run.of(record): record for record in sorted(old.runs(), key=is_current)}
+    fresh = {record["id"]: record for record in new.runs()}
+    for run in runs:
+        if run not in stored:
             yield Check(run, MISMATCH, "no such run is shipped")
+        elif not is_current(stored[run]):
+            yield _outdated(stored[run])
+        else:
+            record = fresh[run.id]
+            yield compare(stored[run], old.context(stored[run]), record, new.context(record))
 
 
 def compare(old: Record, old_context: Record, new: Record, new_context: Record) -> Check:
     """Judge a stored record by a fresh one of the same run."""
     run = Run.of(old)
-    if old["id"] != new["id"]:
-        return Check(run, MISMATCH, f"made by revision {old['revision']}, not {new['revision']}")
-    changed = ", ".join(name for name in _RESULT if old[name] != new[name])
+    changed = ", ".join(name for name in RESULT if old[name] != new[name])
     if not changed:
         return Check(run, IDENTICAL)
     if old_context["platform"] == new_context["platform"]:

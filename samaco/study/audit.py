@@ -6,8 +6,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from samaco.study import comparison, published, statistics, verdicts
-from samaco.study.comparison import MARKS
+from samaco.study import agreement, published, statistics, table_cells
+from samaco.study.table_cells import MARKS
 
 FITS, ROUNDING, COPY, MISFIT = "fits", "rounding", "our text copy", "does not fit"
 UNTESTABLE = "cannot be recomputed"
@@ -50,7 +50,7 @@ def _student(mean: float, sd: float, other_mean: float, other_sd: float) -> tupl
 
 def totals() -> pd.DataFrame:
     """The printed totals beside a count of the printed marks."""
-    counted, printed = comparison.totals(marks()), published.totals()
+    counted, printed = table_cells.totals(marks()), published.totals()
     fits = (counted == printed.loc[counted.index]).all(axis=1)
     table = counted.add_prefix("counted_").join(printed.add_prefix("printed_"))
     return table.assign(status=np.where(fits, FITS, COPY))  # One misread dagger would do it.
@@ -60,7 +60,7 @@ def rescored() -> pd.DataFrame:
     """The printed total scores, and those of the printed marks once the misfits are replaced."""
     table = marks()
     mended = table["samaco_is"].where(table["status"] != MISFIT, table["recomputed"])
-    scores = comparison.totals(table.assign(samaco_is=mended))["score"]
+    scores = table_cells.totals(table.assign(samaco_is=mended))["score"]
     return pd.DataFrame({"printed": published.totals()["score"], "recomputed": scores})
 
 
@@ -110,6 +110,8 @@ def descent(runs: pd.DataFrame) -> pd.DataFrame:
     for epsilon in published.LEVELS:
         cell, fes = published.table3().loc["f11", epsilon, "cmaes"], ours[f"fes_to_{epsilon}"]
         undone = cell["mean_fes"] * published.RUNS / cell["successes"]
-        rule = verdicts.judge_fes(fes.mean(), fes.count(), len(fes), undone, int(cell["successes"]))
+        rule = agreement.judge_fes(
+            fes.mean(), fes.count(), len(fes), undone, int(cell["successes"])
+        )
         rows.append((epsilon, cell["mean_fes"], int(cell["successes"]), undone, fes.mean(), rule))
     return pd.DataFrame(rows, columns=["epsilon", "printed", "successes", "undone", "ours", "rule"])

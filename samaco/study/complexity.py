@@ -1,5 +1,7 @@
 """Table IV by the CEC 2005 procedure (Suganthan et al. 2005), in CPU seconds on one thread."""
 
+import dataclasses
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -12,17 +14,29 @@ from samaco.compiler import Floats, kernel
 from samaco.objective import Evaluator, Objective, evaluate
 from samaco.runs.library import Library
 from samaco.runs.log import Record
-from samaco.runs.run import execute
+from samaco.runs.run import Run, execute
 from samaco.study.experiments import Protocol
 
 PROTOCOL, FUNCTION = Protocol(runs=5, max_evals=200_000), "f7"
 
 
-def seconds(work: Callable[[], object]) -> float:
-    """The CPU time of one call."""
-    start = time.thread_time()
-    work()
-    return max(time.thread_time() - start, 1e-9)  # A coarse clock can read 0.
+@functools.cache
+def _tick() -> float:
+    """The step of the CPU clock, which is 15.6 ms on Windows."""
+    readings = [time.thread_time()]
+    while len(readings) < 3:
+        if (now := time.thread_time()) != readings[-1]:
+            readings.append(now)
+    return readings[2] - readings[1]
+
+
+def seconds(work: Callable[[], object], least: int = 1) -> float:
+    """The mean CPU time of so many calls, or of as many as last for 20 steps of the clock."""
+    enough, start, calls = 20 * _tick(), time.thread_time(), 0
+    while calls < least or time.thread_time() - start < enough:
+        work()
+        calls += 1
+    return (time.thread_time() - start) / calls
 
 
 @kernel
@@ -44,7 +58,14 @@ def _evaluate_only(objective: Objective, x: Floats, count: int) -> None:
 
 def _mean_seconds(work: Callable[[], object]) -> float:
     work()  # compiles
-    return seconds(lambda: [work() for _ in range(10)]) / 10
+    return seconds(work, 10)
+
+
+def _whole_run_seconds(run: Run) -> float:
+    """A run that reaches error 0 ends early, and is scaled up to its budget."""
+    records = [execute(dataclasses.replace(run, max_evals=300))]  # compiles
+    spent = seconds(lambda: records.append(execute(run)))
+    return spent * run.max_evals / records[-1]["evaluations"]
 
 
 def measure(p: Protocol, algorithms: list[str]) -> Record:
@@ -56,8 +77,7 @@ def measure(p: Protocol, algorithms: list[str]) -> Record:
     evaluator.raise_exception()
     t2: dict[str, list[float]] = {name: [] for name in algorithms}
     for run in p.grid(algorithms, [FUNCTION]):
-        record = execute(run)  # A run that reaches error 0 ends early, and is scaled up.
-        t2[run.algorithm].append(record["cpu_seconds"] * p.max_evals / record["evaluations"])
+        t2[run.algorithm].append(_whole_run_seconds(run))
     return {"t0": t0, "t1": t1, "t2": t2}
 
 

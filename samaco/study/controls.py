@@ -8,7 +8,7 @@ from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.library import Library
 from samaco.runs.run import Run
-from samaco.study import comparison, experiments
+from samaco.study import agreement, experiments
 from samaco.study.experiments import Protocol
 
 PASS, FAIL, SWAPPED = "should pass", "should fail", "another method"
@@ -25,8 +25,8 @@ def altered(p: Protocol) -> dict[str, list[Run]]:
 
 
 def scores(library: Library, p: Protocol) -> pd.DataFrame:
-    """One row for each control, against the paper's ``column``. Calibration cells are left out."""
-    main = dict(iter(library.frame(p.grid(METHODS, FUNCTIONS)).groupby("algorithm", sort=False)))
+    """One row for each control, against the paper's ``column``. Fitted cells are left out."""
+    main = dict(iter(library.frame(p.main()).groupby("algorithm", sort=False)))
     controls = [("the book's runs", PASS, main["samaco"])]
     for kind, group in ((PASS, experiments.other_seeds(p)), (FAIL, altered(p))):
         controls += [(name, kind, library.frame(runs)) for name, runs in group.items()]
@@ -34,14 +34,8 @@ def scores(library: Library, p: Protocol) -> pd.DataFrame:
         (f"{method} as {column}", SWAPPED, main[method].assign(algorithm=column))
         for method, column in itertools.permutations(METHODS, 2)
     ]
-    rows = []
-    for name, kind, runs in controls:
-        counts = comparison.tally(comparison.cells(runs)).iloc[0]
-        rows.append(
-            (name, kind, counts.name, *counts[["judged", "agrees", "close", "differs", "easy"]])
-        )
-    columns = ["control", "kind", "column", "cells", "agree", "close", "differ", "easy"]
-    table = pd.DataFrame(rows, columns=columns)
-    return table.assign(
-        strict=comparison.strict_share(table["agree"], table["cells"], table["easy"])
+    return pd.DataFrame(
+        {"control": name, "kind": kind, "column": runs["algorithm"].iloc[0]}
+        | agreement.of_column(runs).to_dict()
+        for name, kind, runs in controls
     )

@@ -5,18 +5,18 @@ not use. The candidate with the least `loss` becomes the default, for all 16 fun
 cells of the functions that chose it count nowhere.
 """
 
-import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from samaco.algorithms import METHODS
+from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.library import Library
 from samaco.runs.problems import TRUNCATED
 from samaco.runs.run import Run
 from samaco.study import published
-from samaco.study.experiments import SOLVED, Protocol
+from samaco.study.experiments import SOLVED, Protocol, option_grid
 
 Options = dict[str, Any]
 ALLOWED = ("f1", "f2", "f3", "f5", "f6", "f10", "f11", "f15")
@@ -30,40 +30,53 @@ class Fit(NamedTuple):
     candidates: list[Options]
 
 
-def _grid(**axes: tuple[Any, ...]) -> list[Options]:
-    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-
-
 _COAC = {"radius": (1.0,), "success": ("keep",), "lengths": ("row",)}
 _STRUCTURES = {"radius": (0.1, 1.0), "success": ("keep", "widen"), "lengths": ("row", "variable")}
 FITS = {
     "caco": Fit(
         ("f1", "f5", "f6", "f15"),
-        _grid(mutation=(0.001, 0.003, 0.01, 0.03, 0.1, 1.0), local_step=(0.001, 0.01, 0.1, 0.3)),
+        option_grid(
+            mutation=(0.001, 0.003, 0.01, 0.03, 0.1, 1.0), local_step=(0.001, 0.01, 0.1, 0.3)
+        ),
     ),
     "coac": Fit(
         ALLOWED,
-        _grid(**_COAC, regions=(50, 100, 200), shrink=(0.2, 0.3, 0.5), ties=("accept", "refuse"))
-        + _grid(**_COAC, regions=(20, 30), shrink=(0.2, 0.3, 0.5), ties=("accept",))
-        + _grid(**_STRUCTURES, regions=(150,), shrink=(0.3,), ties=("accept",)),
+        option_grid(
+            **_COAC, regions=(50, 100, 200), shrink=(0.2, 0.3, 0.5), ties=("accept", "refuse")
+        )
+        + option_grid(**_COAC, regions=(20, 30), shrink=(0.2, 0.3, 0.5), ties=("accept",))
+        + option_grid(**_STRUCTURES, regions=(150,), shrink=(0.3,), ties=("accept",)),
     ),
     "acor": Fit(
         ("f2", "f5", "f6"),
-        _grid(
+        option_grid(
             axes=("uniform",),
             archive=(50,),
             locality=(0.05, 0.065, 0.08, 0.1),
             spread=(0.85, 0.88, 0.91),
         )
-        + _grid(axes=("far",), archive=(50, 75), locality=(0.1,), spread=(0.85,)),
+        + option_grid(axes=("far",), archive=(50, 75), locality=(0.1,), spread=(0.85,)),
     ),
-    "fep": Fit(("f5", "f11"), _grid(order=("sizes-first", "step-first"))),
+    "fep": Fit(("f5", "f11"), option_grid(order=("sizes-first", "step-first"))),
 }
-#: The rivals whose own papers we have, with the options that those papers give.
+#: Each method as its own source describes it. Of COAC's we have the abstract, which has the radius
+#: adapt, and this is the best fit that we found for that. CACO's structure is not fitted.
 AS_DESCRIBED: dict[str, Options] = {
+    "coac": {
+        "regions": 30,
+        "shrink": 0.7,
+        "radius": 0.1,
+        "success": "widen",
+        "lengths": "variable",
+    },
     "acor": {"axes": "far", "archive": 50, "locality": 1e-4, "spread": 0.85},
     "fep": {"order": "step-first"},
 }
+
+
+def as_described(p: Protocol) -> dict[str, list[Run]]:
+    """The whole column of each method as its source describes it."""
+    return {a: p.grid([a], FUNCTIONS, o, stop=SOLVED, brief=True) for a, o in AS_DESCRIBED.items()}
 
 
 def candidate_runs(p: Protocol, algorithm: str, options: Options) -> list[Run]:

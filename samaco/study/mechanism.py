@@ -97,7 +97,7 @@ def slices(stalled: pd.DataFrame, points: int = 100) -> pd.DataFrame:
     for run in stalled.itertuples():
         problem, x = benchmark(run.function, run.dimension, noise=False), np.array(run.x)
         here = problem(x)
-        for i, (lower, upper) in enumerate(problem.bounds):
+        for i, (lower, upper) in enumerate(problem.search_bounds):
             moved = x.copy()
             for moved[i] in lower + (upper - lower) * (np.arange(points) + 0.5) / points:
                 rows.append((run.function, run.run, i + 1, moved[i], x[i], problem(moved) - here))

@@ -11,10 +11,9 @@ MOST_RUNS = 10_000
 
 
 def _names(kind: str, value: Any, known: Iterable[str], read: Callable[[Any], str]) -> list[str]:
-    if isinstance(value, str) and value.strip().lower() == "all":
-        return list(known)
-    chosen = {read(item) for item in inputs.listed(kind, value)}
-    return [name for name in known if name in chosen]
+    items = inputs.listed(kind, value)
+    chosen = {"all" if str(item).strip().lower() == "all" else read(item) for item in items}
+    return [name for name in known if chosen & {name, "all"}]
 
 
 def algorithms(value: Any) -> list[str]:

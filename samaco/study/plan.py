@@ -8,7 +8,7 @@ from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.library import Library
 from samaco.runs.run import Run
-from samaco.study import complexity, controls, neighbours, sources, speed
+from samaco.study import complexity, contenders, controls, fitting, own_papers, speed
 from samaco.study import experiments as e
 from samaco.study.experiments import Protocol
 
@@ -17,41 +17,43 @@ PROFILES: dict[str, dict[str, Any]] = {
     "paper": {},
     "quick": {"runs": 2, "dimension": 10, "max_evals": 2000},
 }
-CALIBRATION = Protocol(runs=10, seed=1)
 
 
 @functools.cache
 def needs(p: Protocol) -> dict[str, list[Run]]:
     """The runs of each notebook that has any."""
-    functions, small = list(FUNCTIONS), p.at_most(CALIBRATION.runs).reseeded(1)
-    main, own = p.grid(METHODS, functions), p.grid(["samaco"], functions)
-    fig6, fig7, seeds = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7), _joined(e.other_seeds(p))
+    functions, main = list(FUNCTIONS), p.main()
+    own, seeds = p.grid(["samaco"], functions), _joined(e.other_seeds(p))
+    fig6, fig7 = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7)
     moved = p.grid(METHODS, e.ON_DIAGONAL) + e.off_diagonal(p, list(METHODS), functions)
     parts = _joined(e.ablations(p, functions)) + e.redraw(p, functions)
+    fits = fitting.runs(p.at_most(fitting.PROTOCOL.runs).reseeded(1))
     wanted = {
         "table2": main,
         "table3": main,
         "fig8": main,
         "fig6": fig6,
         "fig7": fig7,
-        "calibration": [run for name in e.CALIBRATION_GRIDS for run in e.calibration(small, name)],
-        "sources": sources.runs(p),
+        "claims": main + fig6 + fig7 + e.deciding(p) + e.stagnation(p),
+        "baselines": main + fits + _joined(fitting.as_described(p)),
+        "sources": own_papers.runs(p),
         "controls": main + seeds + _joined(controls.altered(p)),
-        "claims": main + fig6 + fig7 + e.deciding(p) + e.discrete(p) + e.mixed(p),
-        "deviations": main
-        + _joined(e.deviations(p) | e.cmaes_on_f3(p))
-        + _joined(neighbours.runs(p)),
+        "deviations": main + _joined(e.deviations(p)),
         "diagonal": own + e.latin(p, functions) + moved + _joined(e.on_noise(p)),
-        "ants": own + parts + _joined(e.where_ants_win(p)) + e.ellipsoids(p) + e.integer_f2(p),
-        "today": main + e.peers(p, functions) + _joined(e.bbob(p)) + e.default_de(p) + e.mixed(p),
+        "ants": own + parts + _joined(e.where_ants_win(p)) + e.ellipsoids(p),
+        "today": [run for size, names in e.today(p) for run in _contest(size, names)],
     }
     return {name: list(dict.fromkeys(runs)) for name, runs in wanted.items()}
 
 
+def _contest(p: Protocol, functions: list[str]) -> list[Run]:
+    entries = contenders.methods(e.TODAY), contenders.functions(functions, p.dimension)
+    return _joined(contenders.runs(p, *entries, e.SOLVED))
+
+
 def paper_only(p: Protocol) -> list[Run]:
     """The runs of Figs. 6-8 and Tables II and III. Table IV's are timings."""
-    wanted = needs(p)
-    return list(dict.fromkeys(wanted["table2"] + wanted["fig6"] + wanted["fig7"]))
+    return list(dict.fromkeys(p.main() + e.fig6(p, "f6") + e.sweeps(p, "f6", e.FIG7)))
 
 
 def everything(profile: str) -> list[Run]:

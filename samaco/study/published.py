@@ -55,7 +55,7 @@ def table4() -> pd.DataFrame:
 
 @functools.cache
 def baselines() -> pd.DataFrame:
-    """What three rivals' own papers print, by (algorithm, function); see `sources`."""
+    """What three rivals' own papers print, by (algorithm, function); see `own_papers`."""
     return _read("baselines", ["algorithm", "function"], mean=str, sd=str)
 
 
@@ -87,4 +87,5 @@ def as_runs(near: pd.DataFrame | None = None) -> pd.DataFrame:
             columns[f"fes_to_{epsilon}"] = np.where(np.arange(RUNS) < successes, fes, np.nan)
         frames.append(pd.DataFrame({"algorithm": algorithm, "function": function} | columns))
     runs = pd.concat(frames, ignore_index=True)
-    return runs.assign(max_evals=BUDGET, fes_to_0=runs["fes_to_1"].where(runs["function"] == "f1"))
+    fes_to_0 = runs["fes_to_1"].where(runs["function"] == "f1")
+    return runs.assign(max_evals=BUDGET, dimension=30, stop=0.0, fes_to_0=fes_to_0)

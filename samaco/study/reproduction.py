@@ -6,20 +6,23 @@ from samaco.algorithms import METHODS
 from samaco.runs import locations, verify
 from samaco.runs.library import open_library, recomputation
 from samaco.runs.store import Store
-from samaco.study import comparison, complexity, plan
+from samaco.study import agreement, complexity, plan
 from samaco.study.experiments import Protocol
 
 
 def paper(
-    stored: Store, workers: int | None, say: Callable[[object], None], p: Protocol | None = None
+    stored: Store,
+    workers: int | None,
+    say: Callable[[object], None],
+    p: Protocol | None = None,
+    fresh: bool = False,
 ) -> list[verify.Check]:
     """Report how the new runs agree with the paper, and check each against its stored twin."""
-    p = p or Protocol()
-    with recomputation(locations.working_store(), "paper-only", True) as folder:
-        library = open_library(folder, workers, None, shipped=False)
-        library.ensure(plan.paper_only(p))
-        say(f"The new runs are in {folder}. Their cells of Tables II and III against the paper's:")
-        say(comparison.tally(comparison.cells(library.frame(plan.needs(p)["table2"]))).to_string())
-        table, _ = complexity.table4(library, plan.timed(p), list(METHODS))
-        say(f"Table IV on this machine:\n{table.round(3).to_string()}")
-    return list(verify.compare_stores(stored, library.store))
+    p, folder = p or Protocol(), recomputation(locations.working_store(), "paper-only", fresh)
+    library = open_library(folder, workers, None, shipped=False)
+    library.ensure(plan.paper_only(p))
+    say(f"The new runs are in {folder}. Their cells of Tables II and III against the paper's:")
+    say(agreement.strict(agreement.cells(library.frame(p.main()))).round(2).to_string())
+    table, _ = complexity.table4(library, plan.timed(p), list(METHODS))
+    say(f"Table IV on this machine:\n{table.round(3).to_string()}")
+    return list(verify.compare_stores(stored, library.store, plan.paper_only(p)))

@@ -5,7 +5,6 @@ those about other methods; `judge` gathers their runs.
 """
 
 import tomllib
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +12,9 @@ from samaco.study.statistics import Estimate
 
 SUPPORTED, CONTRADICTED = "supported", "contradicted"
 INCONCLUSIVE, UNTESTABLE = "inconclusive", "not testable here"
-MARGIN = 0.05  # "Equal", "always" and "best" are shown only by an interval within this margin.
-RATIO, SHARE, POINTS, COUNT, ERROR = "× {:#.3g}", "{:.1%}", "{:+.1%}", "{:+.3g}", "{:+.4g}"
+MARGIN = 0.05  # "Equal", "always" and "never" need an interval within it; a slight effect has one.
+RATIO, SHARE, CHANCE, POINTS, COUNT, ERROR = "#.3g", ".1%", ".0%", "+.1%", "+.0f", "+,.0f"
+_NO_EFFECT = {RATIO: 1.0, CHANCE: 0.5, POINTS: 0.0}
 STATEMENTS = tomllib.loads((Path(__file__).parent / "statements.toml").read_text("utf-8"))
 
 
@@ -26,7 +26,6 @@ class Effect(NamedTuple):
     above: bool
     bar: float = 1.0
     unit: str = RATIO
-    function: str = ""  # of a ratio of two settings' costs
 
     @property
     def verdict(self) -> str:
@@ -34,51 +33,49 @@ class Effect(NamedTuple):
             return INCONCLUSIVE
         return SUPPORTED if (self.estimate.low > self.bar) == self.above else CONTRADICTED
 
+    @property
+    def is_slight(self) -> bool:
+        """Whether the whole interval lies within the margin of no effect."""
+        none = _NO_EFFECT.get(self.unit, float("nan"))
+        return none - MARGIN < self.estimate.low and self.estimate.high < none + MARGIN
+
+    @property
+    def slack(self) -> float:
+        """How far the estimate lies on the claim's side of the bar."""
+        return (self.estimate.value - self.bar) * (1 if self.above else -1)
+
     def __str__(self) -> str:
-        value, low, high = map(self.unit.format, self.estimate)
-        text = f"{self.label}: {value} ({low} to {high})".replace("(× ", "(").replace(
-            "to × ", "to "
-        )
-        return text.replace("inf", "∞").replace("nan", "undefined")
-
-
-def every(verdicts: Sequence[str]) -> str:
-    """A statement of several parts needs them all, and falls with any one."""
-    return CONTRADICTED if CONTRADICTED in verdicts else agreed(verdicts)
-
-
-def agreed(verdicts: Sequence[str]) -> str:
-    """Several views of one statement decide it only if they agree."""
-    return verdicts[0] if len(set(verdicts)) == 1 else INCONCLUSIVE
+        sign = "×\N{NO-BREAK SPACE}" * (self.unit == RATIO)
+        return f"{self.label}: {sign}{self.estimate:{self.unit}}".replace("+0 ", "0 ")
 
 
 class Claim(NamedTuple):
-    """Each view of one statement, with that view's effects.
+    """The effects that decide a statement, and a remark that decides nothing.
 
-    A view is a function, a range of settings, or a source of the rivals' figures.
+    A statement of several parts needs them all, and falls with any one.
     """
 
-    views: dict[str, list[Effect]]
+    effects: list[Effect]
     remark: str = ""
-    aside: tuple[Effect, ...] = ()  # effects that are shown after the remark, and decide nothing
 
     @property
     def verdict(self) -> str:
-        views = [every([effect.verdict for effect in view]) for view in self.views.values()]
-        return agreed(views) if views else UNTESTABLE
+        found = {effect.verdict for effect in self.effects}
+        return next((v for v in (CONTRADICTED, INCONCLUSIVE, SUPPORTED) if v in found), UNTESTABLE)
 
     @property
-    def evidence(self) -> str:
-        parts = [
-            (f"{name}. " if name else "") + "; ".join(map(str, effects)) + "."
-            for name, effects in self.views.items()
-        ]
-        return " ".join([*parts, self.remark, *(f"{effect}." for effect in self.aside)]).strip()
+    def is_slight(self) -> bool:
+        """Whether every effect that has the claim's verdict is slight."""
+        deciding = [effect for effect in self.effects if effect.verdict == self.verdict]
+        return bool(deciding) and all(effect.is_slight for effect in deciding)
 
-
-def single(*effects: Effect, remark: str = "") -> Claim:
-    """A claim with one view."""
-    return Claim({"": list(effects)}, remark)
+    def evidence(self, most: int = 99) -> str:
+        """The effects, or if there are too many the least favourable, and then the remark."""
+        sizes = "; ".join(map(str, self.effects))
+        if len(self.effects) > most:
+            deciding = (effect for effect in self.effects if effect.verdict == self.verdict)
+            sizes = f"The worst of {len(self.effects)} is {min(deciding, key=lambda e: e.slack)}"
+        return f"{sizes}. {self.remark}".lstrip(". ").strip()
 
 
 class Elsewhere(NamedTuple):

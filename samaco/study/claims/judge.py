@@ -2,58 +2,49 @@
 
 import pandas as pd
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.library import Library
-from samaco.study import complexity, experiments, plan, published
+from samaco.study import agreement, experiments, published
 from samaco.study.claims import STATEMENTS, Claim, rivals, tuning
 from samaco.study.experiments import Protocol
 
 
 def of_parameters(library: Library, p: Protocol) -> dict[str, Claim]:
-    """The claims of Section IV-B and Table I, by id. They assume the paper's protocol."""
-    many = library.frame(experiments.deciding(p))
+    """The claims of Section IV and Table I, by id. They assume the paper's protocol."""
+    many, curves = experiments.deciding(p), experiments.sweeps(p, "f6", experiments.FIG7)
     claims = tuning.of_fig6(library.frame(experiments.fig6(p, "f6")))
-    claims |= tuning.of_fig7(many, library.frame(experiments.sweeps(p, "f6", experiments.FIG7)))
-    return claims | tuning.of_table1(many)
+    claims |= tuning.of_speed(library.frame(many), library.frame(curves))
+    return claims | tuning.of_stagnation(library.frame(experiments.stagnation(p)))
 
 
 def of_rivals(library: Library, p: Protocol) -> dict[str, Claim]:
     """The claims of Sections V-B and VI, by id."""
-    main = library.frame(p.grid(METHODS, FUNCTIONS))
+    main = library.frame(p.main())
     # The paper seems to truncate f1, so its figures are met by our runs on the truncated f1.
     truncated = library.frame(experiments.deviations(p)["truncation"])
     own = pd.concat([truncated, main[main["function"] != "f1"]]).query("algorithm == 'samaco'")
     printed = published.as_runs(near=own).query("algorithm != 'samaco'")
+    shares = agreement.strict(agreement.cells(main))["share"]
+    replicating = main[main["algorithm"].map(shares) >= agreement.REPLICATES]
+    ours = pd.concat([main.query("algorithm == 'samaco'"), replicating]).drop_duplicates("id")
     again = [run for runs in experiments.other_seeds(p).values() for run in runs]
-    on_f2 = [
-        r
-        for r in p.grid(["samaco"], ["f2"]) + again
-        if (r.algorithm, r.function) == ("samaco", "f2")
-    ]
-    views = {rivals.OURS: main, rivals.PRINTED: pd.concat([own, printed])}
-    claims = rivals.compared(views, library.frame(on_f2))
-    claims |= rivals.of_cost(complexity.table4(library, plan.timed(p), list(METHODS))[0])
-    integers = {"discrete": experiments.discrete(p), "mixed": experiments.mixed(p)}
-    return claims | {name: rivals.of_integers(library.frame(r)) for name, r in integers.items()}
+    on_f2 = [r for r in p.main() + again if (r.algorithm, r.function) == ("samaco", "f2")]
+    return rivals.compared(pd.concat([own, printed]), ours, library.frame(on_f2))
+
+
+def of_paper(library: Library, p: Protocol) -> dict[str, Claim]:
+    """Every claim, in the order of statements.toml. One that has no test says why."""
+    tested = of_parameters(library, p) | of_rivals(library, p)
+    return {
+        name: tested[name] if words["test"] else Claim([], words["why"])
+        for name, words in STATEMENTS.items()
+    }
 
 
 def as_table(claims: dict[str, Claim]) -> pd.DataFrame:
-    """One row for each claim, in the order of statements.toml."""
+    """One row for each claim."""
     return pd.DataFrame(
-        {"id": name, **words, "verdict": claims[name].verdict, "evidence": claims[name].evidence}
-        for name, words in STATEMENTS.items()
-        if name in claims
-    )
-
-
-def effects(claims: dict[str, Claim]) -> pd.DataFrame:
-    """One row for each effect of each claim."""
-    rows = [
-        (name, view, e.function, e.label, *e.estimate, e.bar, e.above, e.unit, e.verdict)
+        {"id": name}
+        | {column: STATEMENTS[name][column] for column in ("section", "statement", "test")}
+        | {"verdict": claim.verdict, "evidence": "Slight. " * claim.is_slight + claim.evidence()}
         for name, claim in claims.items()
-        for view, found in claim.views.items()
-        for e in found
-    ]
-    columns = ["id", "view", "function", "label", "value", "low", "high", "bar", "above", "unit"]
-    return pd.DataFrame(rows, columns=[*columns, "verdict"])
+    )

@@ -1,7 +1,7 @@
 """CMA-ES, CLPSO and FEP against their own papers, on those papers' protocols.
 
-baselines.csv holds figures from Auger and Hansen (2005) and Liang et al. (2006), and those of Yao
-et al. (1999) as Mirjalili et al. (2014) reprint them. All are at n = 30.
+baselines.csv holds figures from Auger and Hansen (2005), Liang et al. (2006) and Yao et al.
+(1999), all at n = 30. Yao's mean of -12554.5 on Schwefel 2.26 is there as its error, 15.0.
 """
 
 import numpy as np
@@ -12,8 +12,8 @@ from samaco.objective import LEVELS
 from samaco.runs.library import Library
 from samaco.runs.problems import CLASSICS
 from samaco.runs.run import Run
-from samaco.study import published, statistics, verdicts
-from samaco.study.experiments import Protocol
+from samaco.study import agreement, fitting, published, statistics
+from samaco.study.experiments import SOLVED, Protocol
 
 
 def runs_of(p: Protocol, algorithm: str, function: str) -> list[Run]:
@@ -32,7 +32,8 @@ def runs_of(p: Protocol, algorithm: str, function: str) -> list[Run]:
     _, edge, start = CLASSICS[name]
     # The speed limit is a share of the start box here, and of the search box in CLPSO's paper.
     limit = {"max_speed": round(clpso.Settings().max_speed * 2 * edge / (edge + start), 6)}
-    return size.grid([algorithm], [name], limit if algorithm == "clpso" else None, brief=True)
+    options = limit if algorithm == "clpso" else fitting.AS_DESCRIBED[algorithm]
+    return size.grid([algorithm], [name], options, brief=True)
 
 
 def runs(p: Protocol) -> list[Run]:
@@ -48,12 +49,12 @@ def check(library: Library, p: Protocol) -> pd.DataFrame:
         sample, count = ours["error"].to_numpy(), int(row["runs"])
         if row["measure"] == "error":
             own = sample.mean(), float(statistics.deviation(sample)), len(ours)
-            verdict = verdicts.judge_errors(*own, row["mean"], row["sd"], count)
+            verdict = agreement.judge_errors(*own, row["mean"], row["sd"], count)
         else:
             level = list(LEVELS).index(float(row["measure"].removeprefix("fes_to_")))
             sample = np.array([hits[level] for hits in ours["hits"] if hits[level] > 0])
             own = statistics.mean(sample).value, sample.size, len(ours)
-            verdict = verdicts.judge_fes(*own, float(row["mean"]), count)
+            verdict = agreement.judge_fes(*own, float(row["mean"]), count)
         rows.append(
             {"algorithm": algorithm, "function": function, "measure": row["measure"]}
             | dict(zip(("mean", "low", "high"), statistics.mean(sample), strict=True))
@@ -62,6 +63,7 @@ def check(library: Library, p: Protocol) -> pd.DataFrame:
                 "sd": sample.std(ddof=1) if sample.size > 1 else np.nan,
                 "published_sd": row["sd"],
                 "verdict": verdict,
+                "easy": max(sample.mean(), float(row["mean"])) <= SOLVED,
             }
         )
     return pd.DataFrame(rows)

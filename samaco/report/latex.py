@@ -1,0 +1,76 @@
+"""A table as LaTeX: for anyone's paper, with booktabs alone, and for our PDF, in colour."""
+
+import unicodedata
+
+import pandas as pd
+
+from samaco.report.markup import LOOKS, Cell, grid
+
+_LONG = 12  # In our PDF, a table with more rows than this may break across pages.
+_RESERVED = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {"\N{NO-BREAK SPACE}": "~"}
+_RESERVED |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_RESERVED |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+_RESERVED |= {sign: f"{{{sign}}}" for sign in "[*"}  # After \\ they would be its arguments.
+_COMMANDS = "dagger ddagger pm times infty surd approx times circ cdot leq geq"
+_SYMBOLS = {
+    sign: f"$\\{name}$" for sign, name in zip("†‡±×∞✓≈✗○·≤≥", _COMMANDS.split(), strict=True)
+}
+_SYMBOLS |= {"–": "--", "−": "$-$", "“": "``", "”": "''", "’": "'"}
+for _letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ":
+    _name = unicodedata.name(_letter).split()[-1].lower().replace("lamda", "lambda")
+    _SYMBOLS[_letter] = f"$\\{_name.title() if _letter.isupper() else _name}$"
+
+
+def _escape(text: str, portable: bool) -> str:
+    """If it is to be portable, our own symbols become commands, which pdfLaTeX knows too."""
+    return text.translate(str.maketrans(_RESERVED | (_SYMBOLS if portable else {})))
+
+
+def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: str = "") -> str:
+    def write(cell: Cell, column: int, is_header: bool) -> str:
+        text, below = (_escape(line, portable) for line in (cell.first_line, cell.below))
+        if below and prose[column]:
+            text = rf"{text}\newline{{\scriptsize {below}}}"
+        elif below:
+            lines = rf"{text}\\[-1pt]{{\scriptsize {below}}}"
+            text = (
+                rf"\begin{{tabular}}[t]{{@{{}}{'r' if column else 'l'}@{{}}}}{lines}\end{{tabular}}"
+            )
+        if cell.kind and not portable:
+            text = rf"\cellcolor[HTML]{{{LOOKS[cell.kind][1][1:].upper()}}}{text}"
+        return rf"\textbf{{{text}}}" if is_header else text
+
+    head, *body = (
+        " & ".join(write(cell, j, i == 0) for j, cell in enumerate(row)) + r" \\"
+        for i, row in enumerate(rows)
+    )
+    return "\n".join([r"\toprule", head, rf"\midrule{head_end}", *body, r"\bottomrule"])
+
+
+def _columns(prose: list[bool], wrapping: str) -> str:
+    return "".join(
+        wrapping if p else "r" if j and not any(prose) else "l" for j, p in enumerate(prose)
+    )
+
+
+def for_a_paper(table: pd.DataFrame, caption: str) -> str:
+    """A float that can be pasted into any document."""
+    rows, prose = grid(table)
+    columns = _columns(prose, rf"p{{{0.65 / max(sum(prose), 1):.2f}\linewidth}}")
+    lines = [r"% Needs \usepackage{booktabs}", r"\begin{table}"]
+    lines += [r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+    lines += [rf"\caption{{{_escape(caption, True)}}}", rf"\begin{{tabular}}{{{columns}}}"]
+    return "\n".join([*lines, _body(rows, prose, True), r"\end{tabular}", r"\end{table}", ""])
+
+
+def for_the_book(table: pd.DataFrame) -> str:
+    """A long table of prose breaks across pages; any other stays whole, below its caption."""
+    rows, prose = grid(table)
+    breaks = any(prose) and len(rows) > _LONG
+    columns = _columns(prose, r">{\raggedright\arraybackslash}X")
+    body = _body(rows, prose, False, r"\endhead" * breaks)
+    kind = "xltabular" if breaks else "tabularx" if any(prose) else "tabular"
+    size, width = (r"\footnotesize", r"{\linewidth}") if any(prose) else (r"\small", "")
+    tabular = rf"{{{size}\begin{{{kind}}}{width}{{{columns}}}{body}\end{{{kind}}}}}"
+    limits = r"max width=\linewidth,max totalheight=0.8\textheight,center,margin=0 2ex 0 1ex"
+    return tabular if breaks else rf"\nopagebreak\adjustbox{{{limits}}}{tabular}"

@@ -1,0 +1,142 @@
+"""A digest of one definition of the package, and of every definition that it can reach.
+
+It is taken from the syntax tree, so comments, docstrings, annotations and layout do not count, and
+it is written in a form of our own, because ``ast.dump`` changes with the version of Python.
+"""
+
+import ast
+import functools
+import hashlib
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+#: The definitions that choose a method or a function. A run reaches only its own entry of each.
+_TABLES = ("METHODS", "OFFERED", "VARIANTS", "PEERS", "TOLERANCES", "FUNCTIONS", "CLASSICS")
+_SWITCH = "_apply"  # chooses a formula, with one ``if`` for each
+_IGNORED = ("annotation", "returns", "kind", "type_comment")
+
+
+def fingerprint(
+    sources: Mapping[str, bytes], root: str, entries: frozenset[str], apart: Collection[str] = ()
+) -> str:
+    """The digest of a dotted name, short of the modules that are fingerprinted ``apart``."""
+    modules = {_module_name(path): text for path, text in sources.items()}
+    texts, waiting = {}, [root]
+    while waiting:
+        module, name = _locate(waiting.pop(), modules)
+        if module in apart or (module, name) in texts:
+            continue
+        texts[module, name] = ""
+        if module in modules:
+            chosen = entries if name in (*_TABLES, _SWITCH) else None
+            texts[module, name], used = _describe(module, modules[module], name, chosen)
+            waiting += used
+    reached = sorted(item for item in texts.items() if item[1] or item[0][0] not in modules)
+    return hashlib.sha256(ascii(reached).encode()).hexdigest()[:12]
+
+
+def _module_name(path: str) -> str:
+    return f"samaco.{path.removesuffix('.py').replace('/', '.')}".removesuffix(".__init__")
+
+
+def _locate(dotted: str, modules: Collection[str]) -> tuple[str, str]:
+    """A dotted name's module and its definition, or "*" for all. Other packages stay whole."""
+    parts = dotted.split(".")
+    for length in range(len(parts), 0, -1):
+        if (module := ".".join(parts[:length])) in modules:
+            return module, [*parts[length:], "*"][0]
+    return dotted, ""
+
+
+@functools.cache
+def _index(module: str, source: bytes) -> tuple[dict[str, list[ast.stmt]], dict[str, str]]:
+    """A module's statements by the name that they define, or else under "", and its imports."""
+    tree, imports = ast.parse(source), {}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            origin = [module.rsplit(".", node.level)[0] if node.level else "", node.module or ""]
+            for alias in node.names:
+                imports[alias.asname or alias.name] = ".".join(filter(None, [*origin, alias.name]))
+        elif isinstance(node, ast.Import):
+            for alias in node.names:
+                top = alias.name.partition(".")[0]
+                imports[alias.asname or top] = alias.name if alias.asname else top
+    statements: dict[str, list[ast.stmt]] = {}
+    for statement in tree.body:
+        if not isinstance(statement, ast.Import | ast.ImportFrom) and not _is_text(statement):
+            for name in _defined(statement) or [""]:
+                statements.setdefault(name, []).append(statement)
+    return statements, imports
+
+
+def _defined(statement: ast.stmt) -> list[str]:
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+        return [statement.name]
+    targets = getattr(statement, "targets", []) + [getattr(statement, "target", ast.Pass())]
+    nodes = [node for target in targets for node in ast.walk(target)]
+    return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+
+
+@functools.cache
+def _describe(
+    module: str, source: bytes, name: str, entries: frozenset[str] | None
+) -> tuple[str, tuple[str, ...]]:
+    """The text of one definition, and the dotted names that it uses."""
+    statements, imports = _index(module, source)
+    if name == "*":
+        return "", tuple(f"{module}.{each}" for each in statements)
+    if name not in statements:
+        return "", (imports[name],) if name in imports else ()
+    mentioned: list[str] = []
+    text, used = "".join(_tokens(statements[name], entries, mentioned)), [f"{module}."]
+    for head, dot, rest in (dotted.partition(".") for dotted in mentioned):
+        used += [f"{module}.{head}"] * (head in statements)
+        used += [imports[head] + dot + rest] if head in imports else []
+        used += [f"{imports['*'][:-1]}{head}"] if "*" in imports else []
+    return text, tuple(used)
+
+
+def _tokens(node: Any, entries: frozenset[str] | None, mentioned: list[str]) -> Iterator[str]:
+    """Write a tree out, without the entries that are not chosen, and note each name in it."""
+    if isinstance(node, list):
+        for item in node:
+            if not _is_text(item) and not _is_other_branch(item, entries):
+                yield from _tokens(item, entries, mentioned)
+    elif dotted := _dotted(node):
+        mentioned.append(dotted)
+        yield f"{dotted},"
+    elif isinstance(node, ast.Dict) and entries is not None:
+        for key, value in zip(node.keys, node.values, strict=True):
+            if not isinstance(key, ast.Constant) or key.value in entries:
+                yield from _tokens([key, value], None, mentioned)
+    elif isinstance(node, ast.JoinedStr):  # Some versions of Python pad it with "".
+        yield from _tokens(
+            [p for p in node.values if getattr(p, "value", 0) != ""], None, mentioned
+        )
+    elif isinstance(node, ast.AST) and not isinstance(node, ast.Constant):
+        yield f"{type(node).__name__}("
+        for field, value in sorted(ast.iter_fields(node)):
+            if value and field not in _IGNORED:
+                yield f"{field}="
+                yield from _tokens(value, entries, mentioned)
+        yield ")"
+    else:
+        yield f"{getattr(node, 'value', node)!a},"
+
+
+def _dotted(node: Any) -> str:
+    if isinstance(node, ast.Attribute) and (owner := _dotted(node.value)):
+        return f"{owner}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else ""
+
+
+def _is_text(node: Any) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _is_other_branch(node: Any, entries: frozenset[str] | None) -> bool:
+    """Whether this is the ``if`` of formulas that are not chosen."""
+    if entries is None or not isinstance(node, ast.If) or node.orelse:
+        return False
+    names = {n.attr for n in ast.walk(node.test) if _dotted(n).rpartition(".")[0] == "Formula"}  # type: ignore[attr-defined]
+    return bool(names) and not names & entries

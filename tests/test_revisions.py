@@ -1,0 +1,165 @@
+"""Runs belong to the code that made them."""
+
+import ast
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from conftest import ROOT, call
+
+from samaco import loaded
+from samaco.runs import StudyError, revisions, runner, variants
+from samaco.runs.store import Store
+from samaco.study.experiments import Protocol
+
+ON_SAMACO = {f"method {name}" for name in ("samaco", "redraw", *variants.VARIANTS)}
+METHODS = {part for part in revisions.PARTS if part.startswith("method")}
+
+
+def affected(sources):
+    return {
+        p for p in revisions.PARTS if revisions.fingerprint_of(p, sources) != revisions.current(p)
+    }
+
+
+def edited(file, old, new):
+    assert old.encode() in loaded.SOURCES[file]
+    return loaded.SOURCES | {file: loaded.SOURCES[file].replace(old.encode(), new.encode())}
+
+
+def test_the_shipped_runs_are_accepted_for_this_code():
+    assert revisions.changed() == [], "run `make accept`"
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "parts"),
+    [
+        ("algorithms/samaco.py", "value <= colony.best[0]", "value < colony.best[0]", ON_SAMACO),
+        ("algorithms/samaco.py", "setting(0.7,", "setting(0.8,", ON_SAMACO),
+        ("algorithms/fep.py", "1e200", "1e100", {"method fep"}),
+        ("algorithms/fep.py", "import math", "import cmath as math", {"method fep"}),
+        (
+            "algorithms/fep.py",
+            "@kernel\ndef _search",
+            "math.e = 3\n@kernel\ndef _search",
+            {"method fep"},
+        ),
+        ("algorithms/simd.py", "LANES = 16", "LANES = 8", {"method acor"}),
+        ("algorithms/common.py", "1e-12", "1e-9", {"method acor", "method caco", "method coac"}),
+        ("runs/variants.py", "500, 1e-9", "400, 1e-9", {"method restarts"}),
+        ("runs/variants.py", "strict=True", "strict=False", {"method strict-ties"}),
+        ("runs/solvers.py", "1e-11", "1e-10", {"method ipop"}),
+        ("runs/solvers.py", '"CLPSO"', '"A swarm"', set()),
+        ("runs/run.py", "self.seed, *names", "self.seed + 1, *names", {"evaluator"}),
+        ("benchmarks/catalogue.py", "(-500, 500)", "(-400, 400)", {"function f10"}),
+        (
+            "benchmarks/formulas.py",
+            "v * v - 10 *",
+            "v * v - 9 *",
+            {f"function {f}" for f in ("f15", "f16", "clpso-rastrigin", "fep-rastrigin")},
+        ),
+        (
+            "benchmarks/formulas.py",
+            "_quartic(z) + noise",
+            "_quartic(z)",
+            {"function f4", "function fep-quartic"},
+        ),
+        ("objective.py", 'state["evaluations"] += 1', 'state["evaluations"] += 2', METHODS),
+    ],
+)
+def test_an_edit_changes_the_parts_that_it_can_reach_and_no_others(file, old, new, parts):
+    assert affected(edited(file, old, new)) == parts
+
+
+def test_comments_docstrings_and_layout_change_nothing():
+    def restyled(text):
+        plain = ast.unparse(ast.parse(text)).replace('"""', '""" More words. ', 1)
+        return ("\ufeff# A comment\n\n" + plain.replace("\n", "\r\n")).encode()
+
+    assert affected({file: restyled(text) for file, text in loaded.SOURCES.items()}) == set()
+    assert affected(edited("algorithms/samaco.py", '"""Eq. (5)."""', '"""Other words."""')) == set()
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the package, which a program that starts in its folder imports."""
+    shutil.copytree(ROOT / "samaco", tmp_path / "samaco")
+    (tmp_path / "results").mkdir()
+    return tmp_path
+
+
+def edit(checkout, old, new, file="algorithms/clpso.py"):
+    path = checkout / "samaco" / file
+    assert old in path.read_text("utf-8")
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+
+
+def test_a_python_that_runs_other_code_than_the_user_sees_stops(checkout, monkeypatch):
+    monkeypatch.chdir(checkout)
+    edit(checkout, "import math", "import math  # a comment", "algorithms/fep.py")
+    revisions.require_loaded_code()
+    edit(checkout, "0.45", "0.4")
+    with pytest.raises(StudyError, match="is not the code that runs"):
+        runner.compute([], Store(checkout / "runs"))
+    monkeypatch.setattr(loaded, "PACKAGE", checkout / "samaco")
+    with pytest.raises(StudyError, match="restart the kernel"):
+        runner.compute([], Store(checkout / "runs"))
+
+
+def test_a_page_computes_only_what_an_edit_affects_and_says_so_until_it_is_undone(checkout):
+    def table2():
+        command = [
+            sys.executable,
+            "-m",
+            "papermill",
+            ROOT / "notebooks" / "table2.ipynb",
+            "o.ipynb",
+        ]
+        command += ["-p", "algorithms", "samaco,clpso", "-p", "functions", "f1", "-p", "workers", 1]
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        done = call(*command, cwd=checkout, env={"PATH": path})
+        assert done.returncode == 0, done.stderr
+        cells = nbformat.read(checkout / "o.ipynb", 4).cells
+        page = str([cell.get("outputs") for cell in cells])
+        return "shows changed code** (method clpso)" in page, 'title="easy"' in page
+
+    for name in ("samaco", "clpso", "contexts"):
+        shutil.copy(ROOT / "results" / f"{name}.jsonl", checkout / "results")
+    edit(checkout, "0.45", "0.4")
+    assert table2() == (True, False)
+    edit(checkout, "0.4 *", "0.45 *")
+    assert table2() == (False, True)
+    assert [run["algorithm"] for run in Store(checkout / "default-store").runs()] == ["clpso"] * 25
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("elsewhere", [False, True])
+def test_an_edit_is_accepted_only_if_its_sample_is_identical(elsewhere, checkout):
+    def accept():
+        done = call(sys.executable, "-m", "samaco.study.acceptance", cwd=checkout)
+        return done.stdout + done.stderr, json.loads(table.read_text())["method clpso"]
+
+    for run in Protocol(1, 10, 3000).grid(["clpso"], ["f5", "f15"]):
+        _, record, context, _ = runner.attempt(run)
+        if elsewhere:  # Then only the accepted code, from Git, can say what is identical.
+            record["x"][0] += 1e-9
+            context = context | {"platform": {}}
+        Store(checkout / "results").add("clpso", record, context)
+    table, git = (
+        checkout / "samaco/runs/accepted.json",
+        ["git", "-c", "user.name=a", "-c", "user.email=a"],
+    )
+    for command in (["init"], ["add", "*.py", "*.json", "*.toml"], ["commit", "-m", "a"]):
+        assert call(*git, *command, cwd=checkout).returncode == 0
+    before = revisions.accepted()["method clpso"]
+    edit(checkout, "0.05 + 0.45", "0.2 + 0.45")
+    said, entry = accept()
+    assert ("the edit changes 2 sampled runs" in said, entry) == (True, before)
+    edit(checkout, "0.2 + 0.45", "0.05 + 1 * 0.45")
+    said, entry = accept()
+    assert "method clpso: 2 runs are identical" in said
+    assert (entry["label"], entry["code"] == before["code"]) == (before["label"], False)
