@@ -52,13 +52,15 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --constraint requirements.lock pygmo
-	$(BIN)/python -m samaco.study.speed
+	mkdir -p _build
+	PATH="$(CURDIR)/$(BIN):$$PATH" SAMACO_BOOK_SHIPPED=no papermill notebooks/speed.ipynb \
+		_build/speed.ipynb -p store "$$(mktemp -d)" --log-output --no-progress-bar
 
 readme: $(READY)
-	$(BIN)/python -m samaco.publish.readme
+	$(BIN)/python tools/readme.py
 
 accept: $(READY)
-	$(BIN)/python -m samaco.study.acceptance $(if $(filter-out 0,$(NEW)),--new)
+	$(BIN)/python tools/accept.py $(if $(filter-out 0,$(NEW)),--new)
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header \

@@ -9,22 +9,30 @@ from typing import Any
 _ROOMS = {
     ("study", "runs"): "context library locations log peers problems run runner solvers store "
     "variants verify",
-    ("report", "publish"): "build execute output readme",
+    ("report", "publish"): "build execute output",
 }
 _RENAMED = {
+    "study.bias": "study.statistics",
     "study.calibration": "study.fitting",
     "study.comparison": "study.table_cells study.agreement",
     "study.contrasts": "study.running_times study.rank_tests study.targets study.table_cells",
-    "study.ledger": "study.differences",
+    "study.controls": "study.agreement",
+    "study.ledger": "study.audit",
     "study.sources": "study.own_papers",
+    "study.speed": "study.complexity",
     "study.verdicts": "study.agreement",
-    "report.evidence": "report.interval_plots report.mechanism_plots",
-    "report.overview": "report.headline report.saved_notebooks",
-    "report.own_tables": "report.rival_tables report.verdict_tables",
-    "report.plots": "report.setting_plots report.convergence_plots report.agreement_plots",
+    "report.colony": "study.mechanism",
+    "report.diagrams": "report.style",
+    "report.evidence": "report.interval_plots",
+    "report.inventory": "report.text",
+    "report.overview": "report.saved_notebooks",
+    "report.own_tables": "report.paper_tables",
+    "report.plots": "report.setting_plots report.convergence_plots",
+    "report.readme": "report.text",
     "report.tables": "report.paper_tables report.saved_notebooks",
+    "publish.readme": "report.text",
 } | {f"{a}.{name}": f"{b}.{name}" for (a, b), names in _ROOMS.items() for name in names.split()}
-#: Each old name, and the modules that now hold what it did.
+#: Each old name, and the modules that hold what the package still has of it.
 MOVED = {f"samaco.{old}": [f"samaco.{n}" for n in new.split()] for old, new in _RENAMED.items()}
 
 

@@ -1,6 +1,9 @@
 """The built book in Chromium, from file://. Run `make book` first."""
 
+import csv
+import io
 import os
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import urlparse
@@ -16,6 +19,7 @@ from samaco.report.page import WITHHELD
 pytestmark = pytest.mark.browser
 HTML = ROOT / "_build" / "html"
 PAGES = sorted(path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.md")])
+PAGES.remove("calibration")  # a notebook, whose address redirects
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # The texts whose contrast, by WCAG's formula, is below 3 against the nearest painted background.
@@ -118,9 +122,13 @@ def test_equations_render(visit):
     assert all(equation.bounding_box()["x"] >= 16 for equation in equations.all())  # the margin
 
 
-def test_the_front_page_reaches_its_advice_on_the_first_screen(visit):
-    advice = visit("index").locator("article p", has_text="Try it on").bounding_box()
-    assert advice["y"] + 30 <= LAPTOP["height"]
+def test_the_front_page_shows_the_method_and_the_verdict_on_its_first_screen(visit):
+    page = visit("index")
+    picture, verdict = (
+        page.locator(".samaco-player"),
+        page.locator("article p", has_text="own results"),
+    )
+    assert picture.bounding_box()["y"] < verdict.bounding_box()["y"] <= LAPTOP["height"] - 20
 
 
 @pytest.mark.parametrize(
@@ -165,7 +173,37 @@ def test_the_explorer_responds(visit):
 
 
 def test_the_animation_plays(visit):
-    player = visit("method").locator(".samaco-player")
+    player = visit("index").locator(".samaco-player")
     first = player.locator("img").get_attribute("src")
-    player.get_by_role("button", name="Play").click()
     expect(player.locator("img")).not_to_have_attribute("src", first)
+    player.get_by_role("button", name="Pause").click()
+    expect(player.get_by_role("button", name="Play")).to_be_visible()
+
+
+def test_a_page_that_has_gone_redirects(visit):
+    page = visit("index")
+    page.goto((HTML / "calibration.html").as_uri(), wait_until="commit")
+    page.wait_for_url("**/baselines.html#the-fits")
+    expect(page.locator("#the-fits")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in PAGES if (ROOT / f"notebooks/{name}.ipynb").exists()]
+)
+def test_a_pages_downloads_are_its_notebook_and_what_it_shows(name, visit):
+    page = visit(name)
+    offered = page.locator("a.btn-download-source-button").first.get_attribute("href")
+    assert (HTML / offered).read_bytes() == (ROOT / f"notebooks/{name}.ipynb").read_bytes()
+    for table in page.locator(".samaco-table").all():
+        links = table.locator("xpath=following-sibling::p[1]/a").all()
+        rows, latex = ((HTML / a.get_attribute("href")).read_text("utf-8") for a in links[:2])
+        cells = [cell for row in csv.reader(io.StringIO(rows)) for cell in row]
+        shown = table.locator("th, td").all_inner_texts()
+        assert len(cells) == len(shown)
+        for cell, words in zip(cells, shown, strict=True):
+            assert set(re.findall(r"\w+", words)) <= set(re.findall(r"\w+", cell))
+        assert r"\toprule" in latex
+
+
+def test_the_book_stays_short(visit):
+    assert sum(visit(name).locator("article table").count() for name in PAGES) <= 32

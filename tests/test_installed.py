@@ -15,7 +15,9 @@ from samaco.study import plan
 
 pytestmark = pytest.mark.slow
 UV = [sys.executable, "-m", "uv"]
-PAGES = {path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.md")]}  # or redirects
+PAGES = {
+    path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.md")]
+}  # or redirects
 
 SCRIPT = """
 import samaco
@@ -74,7 +76,7 @@ def test_a_wheel_minimises_alone_and_with_the_extra_builds_the_quick_book(folder
     succeed(
         samaco, "book", "--profile", "quick", "--store", "runs", "--out", "le livre", cwd=folder
     )
-    for name in {*plan.needs(plan.Protocol()), "index", "table4", "speed"} - {"baselines"}:
+    for name in {*plan.needs(plan.Protocol()), "index", "table4", "speed"}:
         page = (folder / "le livre" / "html" / f"{name}.html").read_text("utf-8")
         assert "not the paper’s protocol" in page
         assert 'title="agrees"' not in page
@@ -110,7 +112,13 @@ def test_the_oldest_declared_versions_build_the_book(folder):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     declared = project["dependencies"] + project["optional-dependencies"]["book"]
     (folder / "oldest.txt").write_text("\n".join([*declared, ROOT.as_uri()]))
-    succeed(*UV, "venv", "--python", "3.11" if shutil.which("python3.11") else sys.executable, folder / "env")
+    succeed(
+        *UV,
+        "venv",
+        "--python",
+        "3.11" if shutil.which("python3.11") else sys.executable,
+        folder / "env",
+    )
     lowest = ["--resolution", "lowest-direct", "--requirement", "oldest.txt"]
     succeed(*UV, "pip", "install", "--python", folder / "env", *lowest, cwd=folder)
     assert "pandas==2.2." in succeed(*UV, "pip", "freeze", "--python", folder / "env")
@@ -133,7 +141,7 @@ def test_a_copied_or_moved_checkout_runs_its_own_sources_whatever_pips_settings(
     def source_of(checkout):
         (checkout / "where.mk").write_text(
             "include Makefile\nwhere: $(READY)\n"
-            "\t@$(BIN)/samaco --version && cd / && \"$(CURDIR)/$(BIN)/python\" -c "
+            '\t@$(BIN)/samaco --version && cd / && "$(CURDIR)/$(BIN)/python" -c '
             "'import samaco; print(samaco.__path__[0])'\n"
         )
         return succeed("make", "-f", "where.mk", "where", cwd=checkout, env=theirs).splitlines()[-1]

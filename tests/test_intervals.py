@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from samaco.study import bias, statistics
+from samaco.study import statistics
 
 BUDGET = 50.0
 MEAN = np.exp(0.4**2 / 2)  # of the FEs below, whose spread is that of SamACO's on f15
@@ -46,10 +46,6 @@ KINDS = {
     "mean of 25": lambda r: (statistics.mean(fes(r, 25)), MEAN),
     "mean of 10": lambda r: (statistics.mean(fes(r, 10)), MEAN),
     "share": lambda r: (statistics.share(r.binomial(25, 0.8), 25), 0.8),
-    "difference of shares": lambda r: (
-        statistics.share_difference(r.random(400) < 0.97, r.random(400) < 0.995),
-        -0.025,
-    ),
     "targets on 5 instances": lambda r: (statistics.stratified(targets(r, 5)), 0.52),
     "lead on 15": lambda r: (statistics.stratified(targets(r, 15, 0.1), targets(r, 15)), 0.08),
     "ratio of ERTs": lambda r: (statistics.ert_ratio(2 * fes(r, 25), fes(r, 25), BUDGET), 2),
@@ -70,11 +66,3 @@ def test_an_interval_covers(kind):
     assert covered >= 0.93
     # A score is a whole number, so its interval errs on the wide side.
     assert covered <= 0.985 or kind == "total score"
-
-
-def test_the_tests_of_bias_tell_a_diagonal_from_a_centre_from_neither():
-    rng = np.random.default_rng(0)
-    samples = {"fair": rng.random((100, 4)), "centre": rng.beta(3, 3, (100, 4))}
-    samples["diagonal"] = (rng.random((100, 1)) + rng.normal(0, 0.05, (100, 4))) % 1
-    found = bias.table(samples)[["not_uniform", "correlated"]]
-    assert found.to_numpy().tolist() == [[0, 0], [4, 0], [0, 6]]

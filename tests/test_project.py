@@ -8,22 +8,22 @@ import tomllib
 import types
 import unicodedata
 
+import pandas as pd
 import pypdf
 import pytest
+import readme
 import yaml
 from conftest import ROOT, call
 
 import samaco
 from samaco import cli, compiler
-from samaco.benchmarks.catalogue import FUNCTIONS
-from samaco.publish import extension, readme
-from samaco.report import overview
+from samaco.publish import extension
+from samaco.report.page import Page
 from samaco.runs import locations, runner
 from samaco.runs.library import Library
 from samaco.runs.store import Store
-from samaco.study import calibration, experiments, ledger, neighbours, plan
-from samaco.study.claims import STATEMENTS, judge
-from samaco.study.experiments import Protocol
+from samaco.study import fitting, plan
+from samaco.study.claims import STATEMENTS
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PAGES = "\n".join(
@@ -45,48 +45,43 @@ def test_the_shipped_runs_are_the_books_and_no_others(shipped):
     assert sum(path.stat().st_size for path in locations.SHIPPED.iterdir()) < 45e6
 
 
-@pytest.mark.parametrize("name", experiments.CALIBRATION_GRIDS)
-def test_the_calibrated_defaults_have_the_least_loss(name, shipped):
-    grid = calibration.losses(shipped.frame(experiments.calibration(plan.CALIBRATION, name)))
-    assert grid["in_use"][0]
+@pytest.mark.parametrize("name", fitting.FITS)
+def test_the_fitted_defaults_have_the_least_loss(name, shipped):
+    assert fitting.losses(shipped, fitting.PROTOCOL, name)["in_use"][0]
 
 
 @pytest.fixture(scope="module")
 def findings(shipped):
-    return overview.Findings.of(shipped, Protocol())
+    return readme.run_page("index")[0]
 
 
-def test_the_readmes_figures_are_the_computed_ones(findings):
+def test_the_readmes_findings_are_the_front_pages(findings):
     text = (ROOT / "README.md").read_text("utf-8")
-    assert text == readme.updated(text, readme.blocks(findings)), "run `make readme`"
+    assert text == readme.with_findings(text, findings), "run `make readme`"
 
 
-def test_the_pdf_has_this_version_and_the_headline_on_its_first_page(findings):
+def test_the_committed_tables_are_fresh(shipped, tmp_path):
+    committed = {path.name: path.read_text("utf-8") for path in (ROOT / "tables").iterdir()}
+    assert readme.tables(Page()) == committed, "run `make readme`"
+    claims = pd.read_csv(ROOT / "tables" / "claims.csv")
+    assert list(claims) == ["id", "section", "statement", "test", "verdict", "evidence"]
+    assert claims["id"].tolist() == list(STATEMENTS)
+    assert not (tmp_path / "default-store").exists()
+
+
+def test_the_pdf_has_this_version_the_headline_and_every_table(findings):
     def letters(text):
         return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text))
 
     pages = [page.extract_text() for page in pypdf.PdfReader(ROOT / "samaco.pdf").pages]
     stale = "run `make pdf`, and copy _build/samaco.pdf"
     assert samaco.__version__ in pages[0], stale
-    for words, _ in (findings.replication(), findings.reason(), findings.advice()):
+    for words in findings:
         assert letters(words) in letters(pages[0]), stale
-
-
-def test_the_disputed_functions_are_those_with_a_cell_to_explain(shipped):
-    cells = ledger.disputed(shipped.frame(Protocol().grid(neighbours.DISPUTED, FUNCTIONS)))
-    far = cells[cells["far"]].reset_index().query("function != 'f1'")  # Truncation explains f1.
-    assert far.groupby("algorithm")["function"].agg(set).to_dict() == {
-        name: set(functions) for name, functions in neighbours.DISPUTED.items()
-    }
-
-
-def test_every_statement_is_judged(shipped):
-    found = judge.of_parameters(shipped, Protocol()) | judge.of_rivals(shipped, Protocol())
-    assert found.keys() == STATEMENTS.keys()
-    for cost in judge.effects(found).query("function != ''").itertuples():
-        named = re.findall(r"f\d+", STATEMENTS[cost.id]["test"]) or ["f6"]  # that of Fig. 7
-        assert cost.function in named, cost.id
-    assert not shipped.store.folder.joinpath("timings.jsonl").exists()
+    sources = "".join(path.read_text("utf-8") for path in ROOT.glob("notebooks/*.ipynb"))
+    labels = set(re.findall(r'"(Table [A-Z0-9]+\.)\\"', sources))
+    assert len(labels) > 10
+    assert [label for label in labels if label not in "".join(pages)] == [], stale
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
@@ -94,7 +89,7 @@ def test_a_wrong_python_is_refused_in_one_line_before_anything_is_installed(tmp_
     for name in ("Makefile", "pyproject.toml", "requirements.lock"):
         shutil.copy(ROOT / name, tmp_path)
     done = call("make", "book", "PYTHON=no-such-python", cwd=tmp_path, env={"MAKEFLAGS": ""})
-    assert "no-such-python is not Python 3.11, 3.12, 3.13" in done.stderr.splitlines()[0]
+    assert "no-such-python is not Python 3.11 or later" in done.stderr.splitlines()[0]
     assert not (tmp_path / ".venv").exists()
 
 
@@ -103,11 +98,15 @@ def test_the_readmes_links_lead_somewhere():
     assert [link for link in links if not (ROOT / link).exists()] == []
 
 
-def test_the_python_samples_run():
-    [sample] = re.findall(r"```python\n(.*?)```", PAGES, re.S)
+def test_the_python_samples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    minimising, comparing = re.findall(r"```python\n(.*?)```", PAGES, re.S)
     names = {}
-    exec(sample, names)
+    exec(minimising, names)
     assert names["result"].fun < 1e-6
+    exec(comparing, names)
+    assert r"\toprule" in (tmp_path / "table.tex").read_text("utf-8")
 
 
 def test_the_shell_samples_run(tmp_path):
@@ -142,6 +141,10 @@ def test_the_lock_satisfies_pyproject_and_names_no_address():
     for wanted in map(Requirement, PROJECT["dependencies"] + extras["book"] + extras["dev"]):
         assert wanted.name == "samaco" or pinned[wanted.name] in wanted.specifier
     assert "://" not in lock
+
+
+def test_the_package_stays_small():
+    assert sum(path.read_bytes().count(b"\n") for path in ROOT.glob("samaco/**/*.py")) < 9000
 
 
 def test_the_citations_have_this_version():

@@ -51,7 +51,7 @@ def test_the_shipped_runs_are_accepted_for_this_code():
         ("algorithms/simd.py", "LANES = 16", "LANES = 8", {"method acor"}),
         ("algorithms/common.py", "1e-12", "1e-9", {"method acor", "method caco", "method coac"}),
         ("runs/variants.py", "500, 1e-9", "400, 1e-9", {"method restarts"}),
-        ("runs/variants.py", "strict=True", "strict=False", {"method strict-ties"}),
+        ("runs/variants.py", "population=True", "population=1 > 2", {"method no-recombination"}),
         ("runs/solvers.py", "1e-11", "1e-10", {"method ipop"}),
         ("runs/solvers.py", '"CLPSO"', '"A swarm"', set()),
         ("runs/run.py", "self.seed, *names", "self.seed + 1, *names", {"evaluator"}),
@@ -140,7 +140,12 @@ def test_a_page_computes_only_what_an_edit_affects_and_says_so_until_it_is_undon
 @pytest.mark.parametrize("elsewhere", [False, True])
 def test_an_edit_is_accepted_only_if_its_sample_is_identical(elsewhere, checkout):
     def accept():
-        done = call(sys.executable, "-m", "samaco.study.acceptance", cwd=checkout)
+        done = call(
+            sys.executable,
+            ROOT / "tools/accept.py",
+            cwd=checkout,
+            env={"PYTHONPATH": str(checkout)},
+        )
         return done.stdout + done.stderr, json.loads(table.read_text())["method clpso"]
 
     for run in Protocol(1, 10, 3000).grid(["clpso"], ["f5", "f15"]):

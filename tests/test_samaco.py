@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from samaco import minimize
-from samaco.algorithms import samaco
+from samaco.algorithms import redraw, samaco
 from samaco.algorithms.common import ranking
 from samaco.runs import variants
 
@@ -162,14 +162,6 @@ def test_the_end_points_of_figs_6_and_7_run(options):
     assert result.fun < 1
 
 
-@pytest.mark.parametrize("change", ["strict-ties", "idle-trials"])
-def test_the_other_readings_of_a_tie_are_samaco_where_nothing_ties(change):
-    spies = Spy(), Spy()
-    for spy, run in zip(spies, (samaco.run, variants.VARIANTS[change]), strict=True):
-        run(objective_of(spy, [(-1, 2)] * 30, 500), samaco.Settings(), np.random.default_rng(0))
-    assert np.array_equal(spies[0].points, spies[1].points)
-
-
 def test_without_ants_every_trial_is_near_the_best_so_far():
     spy = Spy(lambda x: float(len(spy.points)))  # The first point stays the best.
     variants.VARIANTS["no-ants"](
@@ -189,7 +181,7 @@ def test_the_radius_shrinks_when_few_variables_can_move(bounds):
 def test_the_control_redraws_one_variable_of_the_best_so_far_in_each_ants_place():
     spy = Spy(lambda x: float(len(spy.points)))  # The first point stays the best.
     objective = objective_of(spy, [(0, 40)] * 30, 40 * 51)
-    variants.VARIANTS["redraw"](objective, samaco.Settings(), np.random.default_rng(0))
+    redraw.run(objective, redraw.Settings(), np.random.default_rng(0))
     redrawn, tried = np.reshape(spy.points[40:], (50, 2, 20, 30)).swapaxes(0, 1)
     changed = redrawn != spy.points[0]
     assert (changed.sum(axis=-1) == 1).all()

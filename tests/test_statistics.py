@@ -135,11 +135,10 @@ def test_the_fitting_loss_by_hand():
     assert fitting.loss(runs_of("caco", "f6", 6760.0, [30_000])) == pytest.approx(1)
 
 
-def test_a_reversed_ranking_is_found():
+def test_slowdowns_by_hand():
     slow, fast = [900, 950, 1000], [90, 95, 100]
     before = pd.concat([runs_of("samaco", "f1", 0.0, fast), runs_of("fep", "f1", 0.0, slow)])
     after = pd.concat([runs_of("samaco", "f1", 0.0, slow), runs_of("fep", "f1", 0.0, fast)])
-    assert running_times.rankings(before, after)["reversed"].tolist() == [[("fep", "samaco")]]
     assert running_times.slowdowns(after, before)["ratio"].tolist() == pytest.approx([10, 0.1])
 
 
@@ -161,16 +160,10 @@ def test_rank_tests_tie_what_is_within_1e_8_of_the_optimum(function, ours, their
     assert rank_tests.rank_tests(base, {"de": rival})["samaco_is"].item() == mark
 
 
-def test_the_ecdf_counts_every_target():
-    runs = pd.DataFrame({"algorithm": "de", "max_evals": 100, "hits": [[1, 50], [100, NAN]]})
-    assert targets.ecdf(runs)["de"].iloc[[0, -2, -1]].tolist() == [0.25, 0.5, 0.75]
-
-
 def test_the_audit_finds_the_known_slips():
-    assert len(audit.lost_signs()) == 4
+    assert len(published.table2().query("mean != read_mean or sd != read_sd")) == 4
     mark = audit.marks().set_index(["function", "algorithm"]).loc["f2", "acor"]
     assert (round(mark["p"], 2), mark["status"]) == (0.29, audit.MISFIT)
-    assert audit.totals().query("status != 'fits'").index.tolist() == ["cmaes"]
     odd = audit.table2_against_table3().set_index(["function", "algorithm"])["impossible"]
     assert odd["f6", "fep"]
     assert not odd["f12", "clpso"]

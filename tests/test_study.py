@@ -1,12 +1,12 @@
 """The experiments beyond the paper's, and what is read from them."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import Spy, objective_of
 
 import samaco
-from samaco.algorithms import samaco as method
 from samaco.runs import problems, runner, verify
 from samaco.runs.library import Library
 from samaco.runs.run import Run, execute
@@ -26,29 +26,20 @@ from samaco.study.experiments import Protocol
 
 def test_a_watched_run_is_the_stored_run():
     run = Run("samaco", "f15", 10, 4020, 0, 3)
-    log, record = mechanism.watch([run]), execute(run)
-    assert (log["fes"].iloc[-1], log["after"].iloc[-1]) == (4020, record["error"])
-    assert log["before"].tolist()[1:] == log["after"].tolist()[:-1]
-    assert ((log["changed"] > 0) == (log["after"] < log["exploited"]))[1:].all()
+    watched = mechanism.iterations(samaco.benchmark("f15", 10), run.generator())
+    errors = np.array([step[2:] for step in itertools.islice(watched, (4020 - 60) // 40)])
+    assert errors[-1, -1] == execute(run)["error"]
+    assert errors[1:, 0].tolist() == errors[:-1, -1].tolist()
+    assert (np.diff(errors) < 0).any(axis=0).all()  # Both steps have made progress.
 
 
-def test_an_ants_changes_are_counted_by_source_by_hand():
-    objective = objective_of(Spy(), [(0, 100)] * 4)
-    p = method.Parameters.of(method.Settings(ants=2, exploitations=1))
-    colony, counts = (
-        method.initialise(objective, p, "diagonal", np.random.default_rng(0)),
-        np.zeros(8),
-    )
-    colony.x[:] = [[50, 50, 50, 50], [50, 51, 52, 53], [90, 90, 90, 90], [49, 49, 49, 44]]
-    mechanism.count_changes(colony, p, np.array([50, 51, 90, 44.0]), objective.width, counts)
-    assert counts.tolist() == [3, 1, 1, 1, 2, 0, 1, 1]
-
-
-def test_the_ants_share_of_the_progress_by_hand():
-    log = pd.DataFrame(
-        {"function": "f5", "before": [8.0, 2], "exploited": [4.0, 2], "after": [2.0, 1]}
-    )
-    assert mechanism.gains(log)["share"].tolist() == pytest.approx([2 / 3])
+def test_every_value_of_an_ant_is_one_of_the_listed_candidates():
+    problem, rng = samaco.benchmark("f15", 4), np.random.default_rng(0)
+    step = next(mechanism.iterations(problem, rng, ants=3, exploitations=5))
+    for variable, listed in step.candidates().groupby("variable"):
+        assert set(step.colony.paths[:, variable - 1]) <= set(listed["value"])
+        sources = [*mechanism.SOURCES[:2], *mechanism.SOURCES[1:3]]
+        assert listed["source"].tolist() == sources + ["exploitation"] * step.colony.g[variable - 1]
 
 
 @pytest.mark.parametrize(("kind", "least"), [("aligned", 1), ("rotated", 1), ("rescaled", 1e4)])

@@ -12,6 +12,7 @@ import psutil
 import pytest
 from conftest import SAMACO, call
 
+import samaco
 from samaco.runs.run import execute
 from samaco.study.experiments import Protocol
 
@@ -167,4 +168,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_runs(tmp_path, expected):
                 doomed.kill()
                 assert len(saved(tmp_path)) < len(RUNS)
                 assert process.wait() == 0
+            mine = {"Mine": lambda fun, bounds, rng: fun(rng.random(2))}
+            sizes = {"dimension": 2, "runs": 3, "progress": False}
+            there = samaco.compare(mine, "f5", **sizes, scheduler=address, store=tmp_path / "there")
     assert saved(tmp_path) == expected
+    assert there.runs["error"].equals(samaco.compare(mine, "f5", **sizes, workers=1).runs["error"])

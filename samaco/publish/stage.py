@@ -3,6 +3,7 @@
 import argparse
 import re
 import shutil
+import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
@@ -22,12 +23,12 @@ from samaco.runs.locations import SOURCES
 from samaco.study import plan
 
 _MOST_KERNELS = 4
+_ALONE = ("speed", "table4")  # They may take timings, so they run while nothing else does.
 
 
 def prepare(source: Path, executed: Path, profile: str, library: Library, pdf: bool) -> None:
     """Compute what is missing, copy the pages to ``source``, and execute the notebooks."""
     library.ensure(plan.everything(profile))
-    plan.take_timings(library, profile)  # now, while nothing else runs
     _copy((SOURCES / "book").rglob("*"), SOURCES / "book", source)
     _copy([SOURCES / "_toc.yml", SOURCES / "_config.yml"], SOURCES, source)
     (source / "commands.txt").write_text(_command_reference(), encoding="utf-8")
@@ -72,23 +73,32 @@ def _execute_all(files: Path, executed: Path, profile: str, library: Library, pd
     variables[SHIPPED_VARIABLE] = "yes" if library.shipped else "no"
     variables[PRINT_VARIABLE] = "yes" * pdf
     chapters = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text("utf-8"))
-    paths = (SOURCES / "notebooks" / f"{name}.ipynb" for name in chapters)
-    waiting, kernels = [path for path in paths if path.exists()], []
+    names = [name for name in chapters if (SOURCES / "notebooks" / f"{name}.ipynb").exists()]
+    waiting, kernels = [name for name in names if name not in _ALONE], []
 
-    def serve() -> None:
+    def run(kernel: execute.Kernel, names: Iterable[str]) -> None:
+        for path in (SOURCES / "notebooks" / f"{name}.ipynb" for name in names):
+            kernel.execute(path, executed / path.name, plan.PROFILES[profile])
+            bar.update()
+
+    def serve(lane: int) -> None:
         with execute.kernel(variables) as kernel:
             kernels.append(kernel)
-            for path in queue:
-                kernel.execute(path, executed / path.name, plan.PROFILES[profile])
-                bar.update()
+            if lane == 0:
+                run(kernel, _ALONE)
+                timed.set()
+            timed.wait()
+            run(kernel, queue)
 
-    queue, count = iter(waiting), min(library.workers or joblib.cpu_count(), _MOST_KERNELS)
-    with tqdm(total=len(waiting), unit="notebook") as bar, ThreadPoolExecutor(count) as pool:
+    queue, timed = iter(waiting), threading.Event()
+    count = min(library.workers or joblib.cpu_count(), _MOST_KERNELS)
+    with tqdm(total=len(names), unit="notebook") as bar, ThreadPoolExecutor(count) as pool:
         try:
-            for lane in as_completed([pool.submit(serve) for _ in range(count)]):
+            for lane in as_completed([pool.submit(serve, k) for k in range(count)]):
                 lane.result()
         except BaseException:
             waiting.clear()
+            timed.set()
             for kernel in kernels:
                 kernel.kill()
             raise

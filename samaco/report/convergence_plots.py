@@ -1,10 +1,9 @@
-"""Progress against FEs: Fig. 8, its quartiles, and the share of bbob's targets."""
+"""Progress against FEs: Fig. 8, and its quartiles."""
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from samaco.report import style, text
@@ -51,19 +50,4 @@ def quartiles(curves: pd.DataFrame) -> Figure:
         ax.fill_between(curve["fes"], errors["q1"], errors["q3"], color=look["color"], alpha=0.15)
     ax.set(title=text.name(curves["function"].iloc[0]), xlabel="FEs", ylabel="Error")
     style.legend(figure)
-    return figure
-
-
-def ecdfs(curves: Mapping[int, pd.DataFrame], budgets: list[float]) -> Figure:
-    """The share of targets reached against FEs per variable, with a panel for each dimension."""
-    figure, axes = style.panels(len(curves), 3, 3.0, sharey=True)
-    for ax, (n, shares) in zip(axes, curves.items(), strict=True):
-        for algorithm in shares:
-            ax.plot(shares.index / n, shares[algorithm], **style.line(algorithm))
-        ax.vlines(budgets, 0, 1, "#cccccc", linewidth=0.8, zorder=0)
-        ax.set(title=f"n = {n}", xscale="log", xlabel="FEs per variable", ylim=(0, 1))
-        ax.set_xlim(left=1)
-        ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
-    axes[0].set_ylabel("Targets reached")
-    style.legend(figure, 3)
     return figure

@@ -131,7 +131,10 @@ class Page:
             printed = f"{show.markdown(f'**{label}** {caption}')}\n\n{printed}"
         else:
             show.say(f"**{label}** {caption}")
-        display({"text/html": body, "text/markdown": printed}, raw=True)
+        display(
+            {"text/html": body, "text/markdown": printed, "text/plain": markup.as_text(shown)},
+            raw=True,
+        )
 
     def figure(
         self,

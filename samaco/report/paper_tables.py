@@ -47,7 +47,9 @@ def with_totals(
 ) -> pd.DataFrame:
     """Add a row of scores, each over its wins, draws and losses."""
     row = {
-        _head(name, labels): Cell(f"{t.score:+}" if t.score else "0", f"{t.better} / {t.indifferent} / {t.worse}")
+        _head(name, labels): Cell(
+            f"{t.score:+}" if t.score else "0", f"{t.better} / {t.indifferent} / {t.worse}"
+        )
         for name, t in totals.iterrows()
     }
     heading = {"Function": Cell(title, "† / none / ‡")}

@@ -2,10 +2,12 @@
 
 import pandas as pd
 
-from samaco.report.headline import of_table as agreement
+from samaco.report import text
 from samaco.study.agreement import strict
 
-__all__ = ["agreement", "by_method", "other_marks", "tally", "through_default", "unconfirmed"]
+
+def agreement(cells: pd.DataFrame) -> str:
+    return text.agreement(strict(cells))
 
 
 def unconfirmed(*_: object) -> str:

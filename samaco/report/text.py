@@ -36,17 +36,17 @@ def of(counts: Any) -> str:
     return f"{counts['agrees']:.0f} of {counts['of']:.0f}"
 
 
-def duration(seconds: float) -> str:
-    """Seconds, minutes or hours, whichever reads best."""
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
-
-
 def name(item: object) -> str:
     """A method under its printed name, or a function with its title, as "f15 Rastrigin"."""
     key = str(item)
     return f"{key} {FUNCTIONS[key].title}" if key in FUNCTIONS else LABELS.get(key, key)
+
+
+def agreement(counts: Any) -> str:
+    """The strict agreement of each method in one table of the paper."""
+    rivals = join(f"{name(a)} in {of(count)}" for a, count in counts.iloc[1:].iterrows())
+    return f"""**SamACO agrees with the paper in {of(counts.loc["samaco"])} cells of this table,**
+        leaving out matches that are too easy to count. The rivals agree as follows: {rivals}."""
 
 
 def join(items: Iterable[object], none: str = "none") -> str:

@@ -13,7 +13,7 @@ from samaco.benchmarks.formulas import Formula
 from samaco.compiler import Floats
 from samaco.objective import Box, Compiled
 
-TRUNCATED, OFF_DIAGONAL, NOISE = "truncated", "off-diagonal", "noise"
+TRUNCATED, OFF_DIAGONAL = "truncated", "off-diagonal"
 #: A change such as "aligned-1e4" turns f7 into an ellipsoid with that condition number.
 ELLIPSOIDS = ("aligned", "rotated", "rescaled")
 #: The functions that the paper moves together with their boxes.
@@ -47,8 +47,6 @@ def load(function: str, dimension: int, change: str, run: int, rng: Generator) -
     """A problem's function, box and optimum. On bbob, run r meets instance r + 1."""
     if function.startswith("bbob"):
         return _coco(function, dimension, instance=run + 1)
-    if function == NOISE:
-        return lambda _: rng.random(), Box(np.zeros(dimension), np.ones(dimension)), 0.0
     problem = changed_benchmark(function, dimension, change)
     return problem._compiled(rng), problem._box, problem.optimum
 
@@ -64,9 +62,7 @@ def entries(function: str) -> frozenset[str]:
 
 def is_noisy(function: str) -> bool:
     """Whether a point's value changes from call to call."""
-    return function in (NOISE, "fep-quartic") or bool(
-        function in FUNCTIONS and FUNCTIONS[function].noise
-    )
+    return function == "fep-quartic" or bool(function in FUNCTIONS and FUNCTIONS[function].noise)
 
 
 @functools.cache

@@ -21,7 +21,7 @@ from samaco.runs.user_code import OWN
 ACCEPTED = Path(__file__).with_name("accepted.json")
 EVALUATOR = "evaluator"
 _METHODS = [*OFFERED, *peers.PEERS, *variants.VARIANTS, OWN]
-_FUNCTIONS = [*FUNCTIONS, *problems.CLASSICS, "ellipsoids", "bbob", problems.NOISE, OWN]
+_FUNCTIONS = [*FUNCTIONS, *problems.CLASSICS, "ellipsoids", "bbob", OWN]
 PARTS = [EVALUATOR, *(f"method {m}" for m in _METHODS), *(f"function {f}" for f in _FUNCTIONS)]
 _APART = [
     f"samaco.runs.{name}" for name in ("solvers", "referee", "problems", "revisions", "user_code")

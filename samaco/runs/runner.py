@@ -77,10 +77,13 @@ def lacking(runs: Iterable[Run], store: Store) -> list[Run]:
 def outcomes(runs: list[Run], workers: int | None, scheduler: str | None) -> Iterator[Outcome]:
     """Each run's outcome, in the order in which they finish."""
     codes = {code for run in runs for code in (run.method, run.problem) if code}
+    can_travel = all(code.payload for code in codes)
+    if scheduler and not can_travel:
+        raise StudyError("your method or function cannot be pickled, so no cluster can run it")
     if scheduler:
         return _on_cluster(runs, scheduler)
     workers = min(workers or joblib.cpu_count(), len(runs))
-    if workers < 2 or not all(code.payload for code in codes):
+    if workers < 2 or not can_travel:
         return map(attempt, runs)
     return _on_cores(runs, workers, sorted(code.digest for code in codes))
 

@@ -10,17 +10,14 @@ from samaco.algorithms import redraw, samaco
 from samaco.algorithms.samaco import (
     Colony,
     Parameters,
-    accept,
-    adapt_radius,
     choose,
     construct_solutions,
     exploit,
     explore,
-    propose,
     update_pheromones,
 )
 from samaco.compiler import kernel
-from samaco.objective import Objective, evaluate, evaluate_rows, running
+from samaco.objective import Objective, evaluate_rows, running
 
 PATIENCE, LEAST_GAIN = 500, 1e-9  # A colony restarts after so many FEs per variable without a gain.
 
@@ -95,38 +92,9 @@ def _until_stalled(
             mark, idle = colony.best[0], 0
 
 
-def other_ties(
-    objective: Objective, settings: samaco.Settings, rng: Generator, strict: bool
-) -> None:
-    """SamACO in which no tie is a success, or in which even a trial that moves nothing is one."""
-    p = Parameters.of(settings)
-    _search(samaco.initialise(objective, p, settings.start, rng), p, strict, objective, rng)
-
-
-@kernel
-def _search(
-    colony: Colony, p: Parameters, strict: bool, objective: Objective, rng: Generator
-) -> None:
-    while running(objective):
-        construct_solutions(colony, p, objective, rng)
-        update_pheromones(colony, p)
-        colony.g[:] = 0
-        success = False
-        for _ in range(p.G):
-            propose(colony, p, objective, rng)
-            value = evaluate(objective, colony.trial)
-            if value < colony.best[0] or (value == colony.best[0] and not strict):
-                accept(colony, colony.trial, value)
-                success = True
-        adapt_radius(colony, p, success)
-        explore(colony, p, objective, rng)
-
-
 VARIANTS: dict[str, Callable[..., None]] = {
     "no-ants": no_ants,
     "no-recombination": functools.partial(one_parent, population=True),
     "no-population": functools.partial(one_parent, population=False),
     "restarts": restarts,
-    "strict-ties": functools.partial(other_ties, strict=True),
-    "idle-trials": functools.partial(other_ties, strict=False),
 }

@@ -6,21 +6,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from samaco.study import agreement, published, statistics, table_cells
+from samaco.study import agreement, published, statistics
 from samaco.study.table_cells import MARKS
 
-FITS, ROUNDING, COPY, MISFIT = "fits", "rounding", "our text copy", "does not fit"
+FITS, ROUNDING, MISFIT = "fits", "rounding", "does not fit"
 UNTESTABLE = "cannot be recomputed"
-
-
-def lost_signs() -> pd.DataFrame:
-    """The figures of Table II whose exponent lacks its minus sign in our copy."""
-    table = published.table2()
-    parts = [
-        pd.DataFrame({"figure": name, "printed": table[name], "read": table[f"read_{name}"]})
-        for name in ("mean", "sd")
-    ]
-    return pd.concat(parts).query("printed != read").reset_index()
 
 
 def marks() -> pd.DataFrame:
@@ -46,37 +36,6 @@ def marks() -> pd.DataFrame:
 def _student(mean: float, sd: float, other_mean: float, other_sd: float) -> tuple[float, str]:
     p = float(statistics.t_test((mean, sd, published.RUNS), (other_mean, other_sd, published.RUNS)))
     return p, MARKS[int(np.sign(other_mean - mean)) if p < statistics.LEVEL else 0]
-
-
-def totals() -> pd.DataFrame:
-    """The printed totals beside a count of the printed marks."""
-    counted, printed = table_cells.totals(marks()), published.totals()
-    fits = (counted == printed.loc[counted.index]).all(axis=1)
-    table = counted.add_prefix("counted_").join(printed.add_prefix("printed_"))
-    return table.assign(status=np.where(fits, FITS, COPY))  # One misread dagger would do it.
-
-
-def rescored() -> pd.DataFrame:
-    """The printed total scores, and those of the printed marks once the misfits are replaced."""
-    table = marks()
-    mended = table["samaco_is"].where(table["status"] != MISFIT, table["recomputed"])
-    scores = table_cells.totals(table.assign(samaco_is=mended))["score"]
-    return pd.DataFrame({"printed": published.totals()["score"], "recomputed": scores})
-
-
-def complexities() -> pd.DataFrame:
-    """Table IV's last column, recomputed from its first three."""
-    rows = {}
-    for algorithm, row in published.table4().iterrows():
-        value = (float(row["t2"]) - float(row["t1"])) / float(row["t0"])
-        corners = itertools.product(*(published.interval(row[name]) for name in ("t0", "t1", "t2")))
-        possible = [(t2 - t1) / t0 for t0, t1, t2 in corners]
-        low, high = published.interval(row["complexity"])
-        overlaps = min(possible) <= high and low <= max(possible)
-        status = FITS if low <= value <= high else ROUNDING if overlaps else MISFIT
-        rows[algorithm] = row["complexity"], value, status
-    table = pd.DataFrame.from_dict(rows, "index", columns=["printed", "recomputed", "status"])
-    return table.rename_axis("algorithm")
 
 
 def table2_against_table3() -> pd.DataFrame:

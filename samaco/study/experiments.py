@@ -9,7 +9,7 @@ from typing import Any
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs import problems
-from samaco.runs.problems import NOISE, OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
+from samaco.runs.problems import OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
 from samaco.runs.run import Run
 
 SOLVED = 1e-8  # errors below this count as equal
@@ -124,11 +124,7 @@ def stagnation(p: Protocol) -> list[Run]:
 
 def deviations(p: Protocol) -> dict[str, list[Run]]:
     """The other reading of each unclear point."""
-    plane = dataclasses.replace(p, dimension=2, max_evals=min(p.max_evals, 20_000))
     return {
-        "plane": plane.grid(["samaco"], ["f5"], stop=SOLVED),
-        "idle": plane.grid(["samaco"], ["f5"], change="idle-trials", stop=SOLVED),
-        "ties": p.grid(["samaco"], ["f1", "f15"], change="strict-ties"),
         "truncation": p.grid(METHODS, ["f1"], change=TRUNCATED),
         "lag": p.grid(["cmaes"], ["f5", "f6", "f7"], {"lag": 1.0}, stop=1e-6),
     }
@@ -190,13 +186,6 @@ def ellipsoids(p: Protocol) -> list[Run]:
     """SamACO on ever narrower valleys of each kind."""
     changes = [f"{kind}-{c}" for kind in problems.ELLIPSOIDS for c in CONDITIONS]
     return [r for c in changes for r in p.grid(["samaco"], ["f7"], None, c, 1e-6, brief=True)]
-
-
-def on_noise(p: Protocol) -> dict[str, list[Run]]:
-    """Four times the runs on pure noise, in 10 dimensions and with a thirtieth of the budget."""
-    small = Protocol(4 * p.runs, 10, max(p.max_evals // 30, 1), p.seed)
-    runs = {name: small.grid([name], [NOISE], change=NOISE) for name in METHODS}
-    return runs | {"latin": small.grid(["samaco"], [NOISE], LATIN, NOISE)}
 
 
 def latin(p: Protocol, functions: Sequence[str]) -> list[Run]:

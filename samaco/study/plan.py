@@ -6,9 +6,8 @@ from typing import Any
 
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
-from samaco.runs.library import Library
 from samaco.runs.run import Run
-from samaco.study import complexity, contenders, controls, fitting, own_papers, speed
+from samaco.study import complexity, contenders, fitting, own_papers
 from samaco.study import experiments as e
 from samaco.study.experiments import Protocol
 
@@ -37,9 +36,9 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
         "claims": main + fig6 + fig7 + e.deciding(p) + e.stagnation(p),
         "baselines": main + fits + _joined(fitting.as_described(p)),
         "sources": own_papers.runs(p),
-        "controls": main + seeds + _joined(controls.altered(p)),
+        "controls": main + seeds + parts + e.latin(p, functions),
         "deviations": main + _joined(e.deviations(p)),
-        "diagonal": own + e.latin(p, functions) + moved + _joined(e.on_noise(p)),
+        "diagonal": own + e.latin(p, functions) + moved,
         "ants": own + parts + _joined(e.where_ants_win(p)) + e.ellipsoids(p),
         "today": [run for size, names in e.today(p) for run in _contest(size, names)],
     }
@@ -65,13 +64,6 @@ def timed(p: Protocol) -> Protocol:
     """Table IV's protocol in a book whose other pages have this one."""
     is_full = dataclasses.replace(p, seed=0) == Protocol()
     return dataclasses.replace(complexity.PROTOCOL, seed=p.seed) if is_full else p
-
-
-def take_timings(library: Library, profile: str) -> None:
-    """Measure Table IV and the speed benchmark, unless they are stored."""
-    complexity.table4(library, timed(Protocol(**PROFILES[profile])), list(METHODS))
-    sizes = {name: value for name, value in PROFILES[profile].items() if name != "dimension"}
-    speed.stored(library, dataclasses.replace(speed.PROTOCOL, **sizes))
 
 
 def _joined(groups: dict[Any, list[Run]]) -> list[Run]:

@@ -1,12 +1,10 @@
 """Runs against runs by their expected running time (ERT): all FEs spent, over the successes."""
 
-import itertools
-
 import numpy as np
 import pandas as pd
 
 from samaco.runs.library import pick
-from samaco.study import published, statistics
+from samaco.study import statistics
 
 
 def running_times(runs: pd.DataFrame, by: list[str], epsilon: str = "1") -> pd.DataFrame:
@@ -33,36 +31,3 @@ def slowdowns(changed: pd.DataFrame, base: pd.DataFrame, epsilon: str = "1") -> 
             rows.append((function, algorithm, *statistics.ert_ratio(after, before, budget), *erts))
     columns = ["function", "algorithm", "ratio", "low", "high", "before", "after"]
     return pd.DataFrame(rows, columns=columns)
-
-
-def rankings(base: pd.DataFrame, changed: pd.DataFrame) -> pd.DataFrame:
-    """For each row of Table III, the methods' order by ERT before and after a change.
-
-    A pair is reversed if each of the two is significantly faster in one of the settings.
-    """
-    rows, budget = [], base["max_evals"].iloc[0]
-    names = list(changed["algorithm"].unique())
-    for function, epsilon in itertools.product(changed["function"].unique(), published.LEVELS):
-        stop = pick(changed, "stop", function=function).max()
-        if stop > published.LEVELS[epsilon] or (function == "f1" and epsilon != "1"):
-            continue  # Not run to this level; or f1, whose errors are whole numbers.
-        before, after = (
-            {a: pick(runs, f"fes_to_{epsilon}", function=function, algorithm=a) for a in names}
-            for runs in (base, changed)
-        )
-        reversed_pairs = [
-            (a, b)
-            for a, b in itertools.permutations(names, 2)
-            if statistics.ert_ratio(after[a], after[b], budget).high < 1
-            and statistics.ert_ratio(before[a], before[b], budget).low > 1
-        ]
-        rows.append(
-            (function, epsilon, _order(before, budget), _order(after, budget), reversed_pairs)
-        )
-    return pd.DataFrame(rows, columns=["function", "epsilon", "before", "after", "reversed"])
-
-
-def _order(fes: dict[str, np.ndarray], budget: int) -> list[str]:
-    """The methods that ever succeed, fastest first."""
-    erts = {name: float(statistics.ert(sample, budget)) for name, sample in fes.items()}
-    return sorted((name for name in erts if erts[name] < np.inf), key=erts.__getitem__)

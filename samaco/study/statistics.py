@@ -103,21 +103,10 @@ def mean(sample: np.ndarray) -> Estimate:
     return stratified(sample[None])
 
 
-def share(successes: int, count: int, method: str = "exact") -> Estimate:
+def share(successes: int, count: int) -> Estimate:
     """A proportion with Clopper and Pearson's interval; Wilson's covers too little at 25 runs."""
-    interval = stats.binomtest(int(successes), count).proportion_ci(method=method)
+    interval = stats.binomtest(int(successes), count).proportion_ci(method="exact")
     return Estimate(successes / count, interval.low, interval.high)
-
-
-def share_difference(a: np.ndarray, b: np.ndarray) -> Estimate:
-    """The share of True in one sample less that in another, with Newcombe's interval."""
-    x, y = share(a.sum(), a.size, "wilson"), share(b.sum(), b.size, "wilson")
-    value = x.value - y.value
-    down, up = (
-        math.hypot(x.value - x.low, y.high - y.value),
-        math.hypot(x.high - x.value, y.value - y.low),
-    )
-    return Estimate(value, value - down, value + up)
 
 
 def growth(x: np.ndarray, logs: np.ndarray) -> np.ndarray:

@@ -46,13 +46,3 @@ def standings(groups: dict[str, pd.DataFrame], budgets: list[float]) -> pd.DataF
     return pd.DataFrame(
         rows, columns=["group", "budget", "algorithm", "place", "share", *intervals]
     )
-
-
-def ecdf(runs: pd.DataFrame) -> pd.DataFrame:
-    """The share of (function, run, level) reached by each number of FEs, by algorithm."""
-    fes = np.unique(np.geomspace(1, runs["max_evals"].iloc[0], 120).round())
-    shares = {}
-    for algorithm, group in runs.groupby("algorithm", sort=False):
-        hits = np.sort(np.concatenate(group["hits"].tolist()))  # NaN, for never, sorts last
-        shares[algorithm] = np.searchsorted(hits, fes, side="right") / hits.size
-    return pd.DataFrame(shares, index=pd.Index(fes, name="fes"))

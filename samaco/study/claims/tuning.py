@@ -52,7 +52,9 @@ class _Sweeps:
 
     def on_both(self, name: str, value: float) -> Claim:
         each = (f"{self.cost([f], name, value).estimate.value:#.3g} on {f}" for f in _BOTH)
-        return Claim([self.cost(_BOTH, name, value)], f"It is {' and '.join(each)}.".replace("inf", "∞"))
+        return Claim(
+            [self.cost(_BOTH, name, value)], f"It is {' and '.join(each)}.".replace("inf", "∞")
+        )
 
 
 def _never(label: str, fes: np.ndarray) -> Effect:
@@ -92,7 +94,9 @@ def of_speed(many: pd.DataFrame, fig7: pd.DataFrame) -> dict[str, Claim]:
     s, curves = _Sweeps(many), _Sweeps(fig7)
 
     def trend(fes: np.ndarray) -> np.ndarray:
-        return statistics.growth(np.linspace(0, 1, len(_RATES)), np.log(statistics.ert(fes, s.budget)))
+        return statistics.growth(
+            np.linspace(0, 1, len(_RATES)), np.log(statistics.ert(fes, s.budget))
+        )
 
     def correlation(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         costs = (statistics.ert(fes, s.budget) for fes in (a, b))

@@ -1,4 +1,4 @@
-"""Accept the shipped runs for edited code, or replace them. ``make accept`` runs this module."""
+"""Accept the shipped runs for edited code, or replace them. ``make accept`` runs this script."""
 
 import json
 import shutil
