@@ -30,7 +30,7 @@ def compare(
     methods : dict or list
         Up to 30, by label if it is a dict. The first is tested against each of the others. A method
         is a name of `minimize`'s with any options, as in ``"samaco ants=50"``; "annealing" or "de",
-        which are SciPy's, restarted until the budget ends; "random"; a variant from the book, such
+        which are SciPy's, restarted until the budget ends; a variant from the book, such
         as "restarts"; or a callable ``method(fun, bounds, rng=...)``. That gets a list of (lower,
         upper) pairs and a NumPy generator, and also ``max_evals`` if it names it.
     functions : dict or list

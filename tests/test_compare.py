@@ -257,6 +257,8 @@ def test_a_callable_is_known_by_everything_that_it_is_made_of():
         defined(plain, STEP=np.arange(9)),
     ]
     versions += [functools.partial(optimize.dual_annealing, visit=v) for v in (2.0, 2.5)]
+    cached = f"import functools\n@functools.cache\n{plain}"
+    versions += [defined(s, STEP=1) for s in (cached, cached.replace("STEP", "-STEP"))]
     digests = [UserCode(version).digest for version in versions]
     assert len(set(digests)) == len(versions)
     again = [defined(f"# moved\n\n{s}", STEP=np.ones(9)) for s in (plain, a_class, closure)]
@@ -285,6 +287,18 @@ def test_no_earlier_version_of_a_module_or_of_a_data_file_is_reused(workers, tmp
     assert errors() == {14}
 
 
+def test_a_module_that_a_method_imports_as_it_runs_counts_too(tmp_path, monkeypatch):
+    (tmp_path / "lazy").mkdir()
+    (tmp_path / "lazy" / "__init__.py").touch()
+    (tmp_path / "lazy" / "inner.py").write_text("AT = 1")
+    monkeypatch.syspath_prepend(tmp_path)
+    method = defined("def method(fun, bounds, rng):\n from lazy import inner\n fun([inner.AT])")
+    before = UserCode(method).digest
+    assert UserCode(method).digest == before
+    (tmp_path / "lazy" / "inner.py").write_text("AT = 22")
+    assert UserCode(method).digest != before
+
+
 def test_cores_change_no_result_and_what_cannot_be_pickled_runs_here(tmp_path):
     lock, problem = threading.Lock(), (lambda x: float(x @ x), BOX)
     methods = {"a": "samaco", "b": lambda fun, bounds, rng: fun(rng.random(2))}
@@ -297,7 +311,7 @@ def test_cores_change_no_result_and_what_cannot_be_pickled_runs_here(tmp_path):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("runs", [1, 3])
-@pytest.mark.parametrize("methods", [["samaco"], ["samaco", "random"]])
+@pytest.mark.parametrize("methods", [["samaco"], ["samaco", sample]])
 def test_odd_values_give_sensible_tables(runs, methods, tmp_path):
     problems = {
         "huge": (lambda x: 1e307 * (2 + x[0]), BOX, 0),

@@ -61,9 +61,7 @@ def say(text: str) -> None:
 
 def markdown(text: str) -> str:
     """A passage as it is written in a notebook, ready to be rendered."""
-    text = re.sub(
-        r"(CACO|COAC|ACO_R|FEP)\*(?!\*[^*])", r"\1\\*", text
-    )  # Their star is no emphasis.
+    text = re.sub(r"(CACO|COAC|ACO_R|FEP)\*(?!\*[^*])", r"\1\\*", text)  # It is no emphasis.
     text = re.sub(r"(?<=\n\n) +|(?<=\n) +(?=- )", "", text)
     return re.sub(r"\n +", " ", text)
 

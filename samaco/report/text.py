@@ -46,7 +46,8 @@ def agreement(counts: Any) -> str:
     """The strict agreement of each method in one table of the paper."""
     rivals = join(f"{name(a)} in {of(count)}" for a, count in counts.iloc[1:].iterrows())
     return f"""**SamACO agrees with the paper in {of(counts.loc["samaco"])} cells of this table,**
-        leaving out matches that are too easy to count. The rivals agree as follows: {rivals}."""
+        leaving out matches that are too easy to count. The rivals agree as follows: {rivals}.
+        The starred ones are fitted, by readings that were found with all 16 functions in view."""
 
 
 def join(items: Iterable[object], none: str = "none") -> str:

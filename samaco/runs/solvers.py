@@ -24,7 +24,6 @@ LABELS = {
     "ipop": "IPOP-CMA-ES",
     "annealing": "Annealing",
     "de": "SciPy DE",
-    "random": "Random search",
     "redraw": "Redraw",
     "restarts": "SamACO, restarted",
 }

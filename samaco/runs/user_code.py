@@ -28,6 +28,7 @@ import cloudpickle
 from samaco import loaded
 
 OWN = "own"  # the algorithm, or the start of the function's name, of such a run
+_Cached: Any = type(functools.cache(len))
 _HOMES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
 _INSTALLED = tuple(f"{home}{os.sep}" for home in (*_HOMES, loaded.PACKAGE))
 
@@ -41,7 +42,7 @@ class UserCode:
             self.digest = describer.digest(value)
         except Exception:
             self.digest = uuid.uuid4().hex[:16]
-        self.payload = _by_value(value, describer.modules)
+        self.payload = _by_value(value, describer.modules) if describer.can_travel else b""
 
     def __getstate__(self) -> dict[str, Any]:
         return {"digest": self.digest, "payload": self.payload}
@@ -71,15 +72,15 @@ class _Describer(cloudpickle.Pickler):
     """Pickles what a thing does, without the file and the line at which it was written."""
 
     def __init__(self) -> None:
-        self.buffer, self.files = io.BytesIO(), set[tuple[str, int, int]]()
+        self.buffer, self.files = io.BytesIO(), set[str]()
         self.modules: set[ModuleType] = set()  # those of the user's that were met
+        self.can_travel = True
         super().__init__(self.buffer)
 
     def digest(self, value: Any) -> str:
         self.dump(value)
-        return hashlib.sha256(
-            self.buffer.getvalue() + repr(sorted(self.files)).encode()
-        ).hexdigest()[:16]
+        self.buffer.write(ascii(sorted(self.files)).encode())
+        return hashlib.sha256(self.buffer.getvalue()).hexdigest()[:16]
 
     def persistent_id(self, item: Any) -> str | None:
         if isinstance(item, str | os.PathLike):
@@ -89,10 +90,10 @@ class _Describer(cloudpickle.Pickler):
     def _note(self, path: Any) -> None:
         if os.path.isfile(path):  # noqa: PTH113  (which, unlike Path's, never raises)
             status = Path(path).stat()
-            self.files.add((str(path), status.st_size, status.st_mtime_ns))
+            self.files.add(f"{path} {status.st_size} {status.st_mtime_ns}")
 
     def reducer_override(self, item: Any) -> Any:
-        is_code = isinstance(item, CodeType | FunctionType | ModuleType | type)
+        is_code = isinstance(item, CodeType | FunctionType | ModuleType | type | _Cached)
         if not is_code or (isinstance(item, type) and item.__module__ == "builtins"):
             return NotImplemented
         # As a list that is filled afterwards, a function can be met again inside itself.
@@ -100,16 +101,16 @@ class _Describer(cloudpickle.Pickler):
 
     def _parts(self, item: Any) -> Iterator[Any]:
         if isinstance(item, CodeType):
-            constants = [
-                sorted(map(repr, c)) if type(c) is frozenset else c for c in item.co_consts
-            ]
-            yield from (item.co_code, item.co_exceptiontable, item.co_names, constants)
-            yield item.co_varnames
+            yield from (item.co_code, item.co_exceptiontable, item.co_names, item.co_varnames)
+            yield [sorted(map(repr, c)) if type(c) is frozenset else c for c in item.co_consts]
+        elif isinstance(item, _Cached):  # It pickles as a bare name, which no worker might know.
+            self.can_travel &= item.__module__ != "__main__"
+            yield item.__wrapped__
         elif isinstance(item, FunctionType):
-            yield from (item.__qualname__, item.__defaults__, item.__kwdefaults__)
+            yield from (item.__code__, item.__defaults__, item.__kwdefaults__)
             yield [cell.cell_contents for cell in item.__closure__ or ()]
             if self._is_users(item.__globals__.get("__name__")):
-                yield from (item.__code__, vars(item), list(_named_by(item.__code__, item)))
+                yield from (vars(item), list(_named_by(item.__code__, item)))
         elif isinstance(item, type):
             yield item.__qualname__
             if self._is_users(item.__module__):
@@ -126,9 +127,7 @@ class _Describer(cloudpickle.Pickler):
             return True
         path = getattr(module, "__file__", None)
         if (name or "").partition(".")[0] == "samaco":
-            self.files.add(
-                (hashlib.sha256(repr(sorted(loaded.SOURCES.items())).encode()).hexdigest(), 0, 0)
-            )
+            self.files |= {hashlib.sha256(text).hexdigest() for text in loaded.SOURCES.values()}
         elif path:
             self._note(path)
         is_users = bool(path and path.endswith(".py") and not path.startswith(_INSTALLED))
@@ -152,7 +151,9 @@ def _named_by(code: CodeType, function: FunctionType) -> Iterator[Any]:
         if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
             yield function.__globals__.get(instruction.argval)
         elif instruction.opname == "IMPORT_NAME":
-            yield importlib.import_module(instruction.argval)
+            yield (package := importlib.import_module(instruction.argval))
+        elif instruction.opname == "IMPORT_FROM":  # which may name a module that is not yet loaded
+            yield __import__(package.__name__, fromlist=[instruction.argval])
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _named_by(constant, function)

@@ -207,13 +207,13 @@ def off_diagonal(p: Protocol, algorithms: Sequence[str], functions: Sequence[str
 # Today's optimisers
 
 TODAY = ("samaco", "redraw", "restarts", "ipop", "annealing", "de")
-_INSTANCES, _PEER_RUNS = 5, 3  # as many as SciPy's two slow methods allow
+_PEER_RUNS = 3  # or instances of bbob: SciPy's two methods take 20 CPU-minutes for each
 
 
 def today(p: Protocol) -> list[tuple[Protocol, list[str]]]:
     """bbob in three dimensions with the protocol's FEs per variable, and the paper's functions."""
     on_bbob = (
-        Protocol(min(p.runs, _INSTANCES), n, max(n * p.max_evals // p.dimension, 1), p.seed)
+        Protocol(min(p.runs, _PEER_RUNS), n, max(n * p.max_evals // p.dimension, 1), p.seed)
         for n in (5, 10, 20)
     )
     return [*((size, problems.BBOB) for size in on_bbob), (p.at_most(_PEER_RUNS), list(FUNCTIONS))]

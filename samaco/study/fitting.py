@@ -19,7 +19,6 @@ from samaco.study import published
 from samaco.study.experiments import SOLVED, Protocol, option_grid
 
 Options = dict[str, Any]
-ALLOWED = ("f1", "f2", "f3", "f5", "f6", "f10", "f11", "f15")
 PROTOCOL = Protocol(runs=10, seed=1)
 
 
@@ -40,7 +39,7 @@ FITS = {
         ),
     ),
     "coac": Fit(
-        ALLOWED,
+        ("f1", "f2", "f3", "f5", "f6", "f10", "f11", "f15"),
         option_grid(
             **_COAC, regions=(50, 100, 200), shrink=(0.2, 0.3, 0.5), ties=("accept", "refuse")
         )
