@@ -15,7 +15,7 @@ from samaco.runs.run import Run
 from samaco.runs.store import CONTEXTS, TIMINGS, Store
 from samaco.study import plan
 
-_SAMPLE = 6  # runs for each edited part, each of another function or variant where there is one
+_SAMPLE = 6  # runs for each edited part, as far as there are so many kinds
 _REPLAY = """
 import json, sys
 from samaco.runs.run import Run, execute
@@ -24,13 +24,21 @@ json.dump([execute(Run.of(record)) for record in json.load(sys.stdin)], sys.stdo
 
 
 def samples(store: Store, parts: list[str]) -> dict[str, list[Record]]:
-    """For each part, stored runs that depend on it. Of each kind of run we take the cheapest."""
+    """For each part, some stored runs that depend on it, each of another kind.
+
+    Any method can try a function or the evaluator, so those get runs of under half a second.
+    """
     kinds: dict[str, dict[tuple[str, ...], Record]] = {part: {} for part in parts}
-    for record in sorted(store.runs(), key=lambda record: -record["cpu_seconds"]):
+    for record in sorted(store.runs(), key=lambda record: digest(record["id"])):
         names = record["algorithm"], record["function"], record["change"]
         for part in kinds.keys() & revisions.parts_of(*names):
-            kinds[part][(*names, record["variant"])] = record
-    return {part: verify.sample(found.values(), _SAMPLE) for part, found in kinds.items()}
+            kinds[part].setdefault(names, record)
+    return {
+        part: sorted(found.values(), key=lambda r: "method" not in part and r["cpu_seconds"] > 0.5)[
+            :_SAMPLE
+        ]
+        for part, found in kinds.items()
+    }
 
 
 def differing(store: Store, records: list[Record]) -> list[Run]:

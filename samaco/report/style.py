@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Collection, Iterator, Mapping
+from itertools import cycle
 from typing import Any
 
 import matplotlib as mpl
@@ -67,7 +68,7 @@ def lines(algorithms: Collection[str], labels: Mapping[str, str]) -> dict[str, d
     """The same for several methods. Those without a line of their own get a colour that is free."""
     taken = {LINES[name][0] for name in algorithms if name in LINES}
     colours = sorted(_OTHERS, key=taken.__contains__)
-    spare = ((c, d) for d in [(6, 1.5), (1.5, 1), (4, 1, 1, 1), (2, 3), (8, 4)] for c in colours)
+    spare = zip(cycle(colours), cycle([(6, 1.5), (1.5, 1), (4, 1, 1, 1), (2, 3), (8, 4)]))
     looks = {}
     for name in algorithms:
         colour, dashes = LINES.get(name) or next(spare)
