@@ -42,7 +42,7 @@ test: $(READY)
 	$(BIN)/pytest --numprocesses 2
 
 test-all: test book
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow --numprocesses 2
 	$(BIN)/pytest -m browser
 
 lint: $(READY)

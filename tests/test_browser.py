@@ -122,13 +122,12 @@ def test_equations_render(visit):
     assert all(equation.bounding_box()["x"] >= 16 for equation in equations.all())  # the margin
 
 
-def test_the_front_page_shows_the_method_and_the_verdict_on_its_first_screen(visit):
+def test_the_front_page_shows_the_method_before_it_tells(visit):
     page = visit("index")
-    picture, verdict = (
-        page.locator(".samaco-player"),
-        page.locator("article p", has_text="own results"),
-    )
-    assert picture.bounding_box()["y"] < verdict.bounding_box()["y"] <= LAPTOP["height"] - 20
+    starts = ["What the paper claimed", "own results replicate", "It fails in", "Today, start"]
+    tops = [page.locator("article p", has_text=words).bounding_box()["y"] for words in starts]
+    assert tops == sorted(tops)
+    assert page.locator(".samaco-player").bounding_box()["y"] < tops[0] < LAPTOP["height"]
 
 
 @pytest.mark.parametrize(

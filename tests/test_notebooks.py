@@ -60,7 +60,7 @@ def test_a_yaml_file_and_one_run_without_samaco_give_a_page_with_no_verdict(tmp_
     done, page = papermill(tmp_path, "table2", "-f", "mine.yaml", *flags)
     assert done.returncode == 0, done.stderr
     assert "not the paper's protocol" in page
-    assert "n = 10 after 300 FEs" in page
+    assert "n = 10, after at most 300 FEs" in page
     assert 'title="agrees"' not in page
     assert "4/4" in done.stderr
     assert len((tmp_path / "default-store" / "fep.jsonl").read_text().splitlines()) == 2

@@ -105,7 +105,7 @@ def _execute_all(files: Path, executed: Path, profile: str, library: Library, pd
 
 
 def write_pages(executed: Path, source: Path, for_print: bool) -> None:
-    """Drop papermill's paths, and fold the code. Cells without output share the next one's fold."""
+    """Drop papermill's paths, and fold the code. Cells that follow each other share a fold."""
     for path in executed.glob("*.ipynb"):
         notebook = nbformat.read(path, 4)
         notebook.metadata = {
@@ -118,7 +118,8 @@ def write_pages(executed: Path, source: Path, for_print: bool) -> None:
             cell.metadata = {"tags": ["remove-input" if for_print else "hide-input"][:is_folded]}
             if is_folded and for_print:  # Links to files are of no use on paper.
                 cell.outputs = [o for o in cell.outputs if list(o.get("data", ())) != ["text/html"]]
-            if is_folded and cells and cells[-1].metadata["tags"] and not cells[-1].outputs:
+            if is_folded and cells and cells[-1].metadata["tags"]:
+                cell.outputs = cells[-1].outputs + cell.outputs
                 cell.source = f"{cells.pop().source.rstrip()}\n\n{cell.source}"
             cells.append(cell)
         notebook.cells = cells

@@ -6,7 +6,7 @@ import pandas as pd
 
 from samaco.report.markup import LOOKS, Cell, grid
 
-_LONG = 12  # In our PDF, a table with more rows than this may break across pages.
+_LONG = 20  # In our PDF, a table with more rows than this may break across pages.
 _RESERVED = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {"\N{NO-BREAK SPACE}": "~"}
 _RESERVED |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _RESERVED |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
@@ -44,6 +44,7 @@ def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: s
         " & ".join(write(cell, j, i == 0) for j, cell in enumerate(row)) + r" \\"
         for i, row in enumerate(rows)
     )
+    body = [row + r" \addlinespace[3pt]" * any(prose) for row in body]
     return "\n".join([r"\toprule", head, rf"\midrule{head_end}", *body, r"\bottomrule"])
 
 
@@ -64,13 +65,14 @@ def for_a_paper(table: pd.DataFrame, caption: str) -> str:
 
 
 def for_the_book(table: pd.DataFrame) -> str:
-    """A long table of prose breaks across pages; any other stays whole, below its caption."""
+    """A long table breaks across pages; any other stays whole, below its caption."""
     rows, prose = grid(table)
-    breaks = any(prose) and len(rows) > _LONG
+    breaks = len(rows) > _LONG * (1 if any(prose) else 1.5)
     columns = _columns(prose, r">{\raggedright\arraybackslash}X")
     body = _body(rows, prose, False, r"\endhead" * breaks)
-    kind = "xltabular" if breaks else "tabularx" if any(prose) else "tabular"
-    size, width = (r"\footnotesize", r"{\linewidth}") if any(prose) else (r"\small", "")
+    kinds = ["tabularx", "xltabular"] if any(prose) else ["tabular", "longtable"]
+    kind, width = kinds[breaks], r"{\linewidth}" * any(prose)
+    size = r"\footnotesize\tabcolsep=4pt" if any(prose) or breaks else r"\small"
     tabular = rf"{{{size}\begin{{{kind}}}{width}{{{columns}}}{body}\end{{{kind}}}}}"
     limits = r"max width=\linewidth,max totalheight=0.8\textheight,center,margin=0 2ex 0 1ex"
     return tabular if breaks else rf"\nopagebreak\adjustbox{{{limits}}}{tabular}"

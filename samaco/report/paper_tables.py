@@ -81,7 +81,7 @@ def errors_beside_paper(cells: pd.DataFrame) -> pd.DataFrame:
     paper = pivot(
         cells, ["function"], lambda c: _error(c.paper_mean, c.paper_sd, c.paper_samaco_is)
     )
-    rows = pd.concat([ours, paper.assign(Function=Cell("", "the paper"))]).sort_index(kind="stable")
+    rows = pd.concat([ours, paper.assign(Function="the paper")]).sort_index(kind="stable")
     totals = table_cells.totals(cells)
     table = with_totals(rows.reset_index(drop=True), totals)
     if len(ours) < len(FUNCTIONS):

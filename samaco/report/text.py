@@ -47,7 +47,7 @@ def agreement(counts: Any) -> str:
     rivals = join(f"{name(a)} in {of(count)}" for a, count in counts.iloc[1:].iterrows())
     return f"""**SamACO agrees with the paper in {of(counts.loc["samaco"])} cells of this table,**
         leaving out matches that are too easy to count. The rivals agree as follows: {rivals}.
-        The starred ones are fitted, by readings that were found with all 16 functions in view."""
+        We fitted the starred ones, in ways that were found with all 16 functions in view."""
 
 
 def join(items: Iterable[object], none: str = "none") -> str:

@@ -1,13 +1,12 @@
 """Which runs each notebook asks for at its default parameters, at full and at small scale."""
 
-import dataclasses
 import functools
 from typing import Any
 
 from samaco.algorithms import METHODS
 from samaco.benchmarks.catalogue import FUNCTIONS
 from samaco.runs.run import Run
-from samaco.study import complexity, contenders, fitting, own_papers
+from samaco.study import contenders, fitting, own_papers
 from samaco.study import experiments as e
 from samaco.study.experiments import Protocol
 
@@ -58,12 +57,6 @@ def paper_only(p: Protocol) -> list[Run]:
 def everything(profile: str) -> list[Run]:
     """Every run of the book, once."""
     return list(dict.fromkeys(_joined(needs(Protocol(**PROFILES[profile])))))
-
-
-def timed(p: Protocol) -> Protocol:
-    """Table IV's protocol in a book whose other pages have this one."""
-    is_full = dataclasses.replace(p, seed=0) == Protocol()
-    return dataclasses.replace(complexity.PROTOCOL, seed=p.seed) if is_full else p
 
 
 def _joined(groups: dict[Any, list[Run]]) -> list[Run]:

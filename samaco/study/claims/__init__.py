@@ -57,6 +57,7 @@ class Claim(NamedTuple):
 
     effects: list[Effect]
     remark: str = ""
+    aside: tuple[Effect, ...] = ()  # the effects that the remark speaks of
 
     @property
     def verdict(self) -> str:

@@ -113,28 +113,29 @@ def compared(printed: pd.DataFrame, ours: pd.DataFrame, on_f2: pd.DataFrame) -> 
     paper, off_diagonal = _Contest(printed), _Contest(printed, ON_DIAGONAL)
 
     def against(measure: str, *rivals: str) -> Claim:
-        remarks = []
-        if measure == "fes":
-            ratios = (f"{off_diagonal.fes(rival).estimate.value:.2f}" for rival in rivals)
-            remarks.append(f"Without the optima on the diagonal: × {', '.join(ratios)}.")
+        off = tuple(off_diagonal.fes(rival) for rival in rivals if measure == "fes")
+        ratios = ", ".join(f"{effect.estimate.value:.2f}" for effect in off)
+        remarks = [f"Without the optima on the diagonal: × {ratios}."] if off else []
         for rival in (name for name in rivals if name in set(ours["algorithm"])):
             own = _Contest(ours, FITS[rival].functions if rival in FITS else ())
             effect = getattr(own, measure)(rival)._replace(label=f"With our {LABELS[rival]}")
             remarks.append(f"{effect}.")
-        return Claim([getattr(paper, measure)(rival) for rival in rivals], " ".join(remarks))
+        return Claim([getattr(paper, measure)(rival) for rival in rivals], " ".join(remarks), off)
 
     failures = statistics.share(on_f2["fes_to_1e-6"].isna().sum(), len(on_f2))
+    always = Effect("Failures", failures, False, MARGIN, SHARE)
+    on_f2_acor = published.table3()["successes"]["f2", "1e-6", "acor"]
     clpso, tie = against("score", "clpso"), _Contest(rank_tests.tied(printed)).score("clpso")
+    tie = tie._replace(label="With errors below 1e-8 tied")
+    fair = paper.score(*_RIVALS, on=["f5", "f6", "f7", "f8", "f9"])
     on_f14 = paper.take("samaco", "error", ["f14"]).mean()
     kinds = ([f for f in FUNCTIONS if f not in MULTIMODAL], MULTIMODAL)
     return {
         "outscores-ants": against("score", *_ANTS),
         "succeeds-more": against("successes", *_ANTS),
         "fewer-than-ants": against("fes", *_ANTS),
-        "alone-solves-f2": Claim([Effect("Failures", failures, False, MARGIN, SHARE)]),
-        "outscores-clpso": clpso._replace(
-            remark=f"{tie._replace(label='With errors below 1e-8 tied')}. {clpso.remark}"
-        ),
+        "alone-solves-f2": Claim([always], f"The paper's ACO_R solves it in {on_f2_acor} of 25."),
+        "outscores-clpso": Claim(clpso.effects, f"{tie}. {clpso.remark}", (tie,)),
         "fewer-than-clpso": against("fes", "clpso"),
         "more-functions": against("more_functions", "clpso"),
         "fewer-than-fep": against("fes", "fep"),
@@ -145,7 +146,9 @@ def compared(printed: pd.DataFrame, ours: pd.DataFrame, on_f2: pd.DataFrame) -> 
             [paper.sooner("f5", "1e-6"), paper.sooner("f10", "1"), paper.sooner("f15", "1e-6")],
             f"On f14, the figure's fourth function, its error stays at {on_f14:.1f}.",
         ),
-        "both-kinds": Claim([paper.score(*_RIVALS, on=kind) for kind in kinds]),
+        "both-kinds": Claim(
+            [paper.score(*_RIVALS, on=kind) for kind in kinds], f"Off the diagonal, {fair}."
+        ),
     }
 
 

@@ -83,6 +83,7 @@ def of_fig6(runs: pd.DataFrame) -> dict[str, Claim]:
         "m-over-g": Claim(
             [effect("m's span over G's", spans, gs >= 2)],
             f"{inner}. We never saw how much of that edge the figure shows.",
+            (inner,),
         ),
         "larger-m": Claim([effect("Each doubling of m", doubling, gs >= 2)]),
         "no-exploitation": Claim([_never("G ≤ 1", fes[:, gs <= 1])]),
@@ -140,10 +141,10 @@ def of_stagnation(runs: pd.DataFrame) -> dict[str, Claim]:
         label = f"Pairs lost by {_SYMBOLS[name]} = {value}"
         return Effect(label, statistics.bootstrap(chance, *samples), True, 0.5, CHANCE)
 
-    lone = f"{ends_worse('ants', 1)}, but there exploration replaces the only ant's solution."
+    lone = ends_worse("ants", 1)
     return {
         "diversity": Claim([ends_worse("discards", 0)]),
-        "few-ants": Claim([ends_worse("ants", 4)], lone),
+        "few-ants": Claim([ends_worse("ants", 4)], f"{lone}. The paper names no m.", (lone,)),
         "large-g": Claim([ends_worse("exploitations", 40)], "The paper says only that it may."),
     }
 
