@@ -56,10 +56,14 @@ CHANGES = {
     "SamACO is CLPSO": (swap("samaco", "clpso", "f"), "samaco_and_clpso_replicate", "claims"),
     "FEP is CACO": (swap("fep", "caco", "f"), "fep_and_cmaes_fall_a_little_short", "baselines"),
     "CLPSO is spoilt": (end_at(5.0, "clpso", "f5", "f11"), "samaco_and_clpso_replicate", "sources"),
-    "SamACO misses f3": (end_at(5.0, "samaco", "f3"), "samaco_and_clpso_replicate", "deviations"),
+    "SamACO is spoilt": (
+        end_at(5.0, "samaco", "f2", "f3", "f5"),
+        "samaco_and_clpso_replicate",
+        "deviations",
+    ),
     "SamACO misses f15": (
         end_at(5.0, "samaco", "f15"),
-        "samaco_and_clpso_replicate|it_solves",
+        "it_solves_rastrigin",
         "fig8",
     ),
     "SamACO solves f16": (end_at(0.0, "samaco", "f16"), "but_not_rotated", "ants"),
@@ -86,7 +90,7 @@ def test_a_finding_that_is_made_false_is_noticed(name, monkeypatch):
         ]
 
     monkeypatch.setattr(Library, "records", changed)
-    with pytest.raises(StudyError, match=f"do not bear out.*({fact})"):
+    with pytest.raises(StudyError, match=f"do not bear out.*{fact}"):
         readme.run_page("index")
     with pytest.raises(StudyError, match="do not bear out"):
         readme.run_page(page)

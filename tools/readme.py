@@ -14,6 +14,7 @@ import nbformat
 from samaco.algorithms import METHODS
 from samaco.report import show, style
 from samaco.report.page import Page
+from samaco.runs import StudyError
 from samaco.study import agreement, complexity
 from samaco.study.claims import judge
 
@@ -23,14 +24,13 @@ ROOT = Path(__file__).resolve().parents[1]
 def run_page(name: str) -> tuple[list[str], dict[str, Any]]:
     """Execute a notebook here, with no output, and return its passages and its names.
 
-    A fact that fails is an error, as it is in the book.
+    Facts that fail are an error, as they are in the book.
     """
-    passages, explain = list[str](), Page.explain
+    passages, false = list[str](), list[str]()
 
-    def record(page: Page, text: str, **facts: Any) -> None:
-        page.strict = True
-        explain(page, text, **facts)
+    def record(_: Page, text: str, **facts: Any) -> None:
         passages.append(" ".join(text.split()))
+        false.extend(name for name, fact in facts.items() if not fact)
 
     names: dict[str, Any] = {}
     silent: dict[str, Any] = dict.fromkeys(["figure", "table", "offer"], lambda *_, **__: None)
@@ -42,6 +42,8 @@ def run_page(name: str) -> tuple[list[str], dict[str, Any]]:
     ):
         for cell in nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells:
             exec(cell.source if cell.cell_type == "code" else "", names)
+    if false:
+        raise StudyError(f"the runs do not bear out these facts of {name}: {', '.join(false)}")
     return passages, names
 
 
