@@ -55,13 +55,16 @@ def _columns(prose: list[bool], wrapping: str) -> str:
 
 
 def for_a_paper(table: pd.DataFrame, caption: str) -> str:
-    """A float that can be pasted into any document."""
-    rows, prose = grid(table)
+    """A float for any document, or several if one would not fit a page."""
+    (head, *rows), prose = grid(table)
     columns = _columns(prose, rf"p{{{0.65 / max(sum(prose), 1):.2f}\linewidth}}")
-    lines = [r"% Needs \usepackage{booktabs}", r"\begin{table}"]
-    lines += [r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
-    lines += [rf"\caption{{{_escape(caption, True)}}}", rf"\begin{{tabular}}{{{columns}}}"]
-    return "\n".join([*lines, _body(rows, prose, True), r"\end{tabular}", r"\end{table}", ""])
+    lines, size = [r"% Needs \usepackage{booktabs}"], 9 if any(prose) else 24
+    for start in range(0, max(len(rows), 1), size):
+        lines += [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+        lines += [rf"\caption{{{'Continued.' if start else _escape(caption, True)}}}"]
+        body = _body([head, *rows[start : start + size]], prose, True)
+        lines += [rf"\begin{{tabular}}{{{columns}}}", body, r"\end{tabular}", r"\end{table}", ""]
+    return "\n".join(lines)
 
 
 def for_the_book(table: pd.DataFrame) -> str:

@@ -81,7 +81,9 @@ def as_html(table: pd.DataFrame) -> str:
 
 def as_text(table: pd.DataFrame) -> str:
     """For a terminal."""
-    head, *body = ([f"{c.first_line} {c.below}".strip() for c in row] for row in grid(table)[0])
+    head, *body = (
+        [c.first_line + f" ({c.below})" * bool(c.below) for c in row] for row in grid(table)[0]
+    )
     return pd.DataFrame(body, columns=head).to_string(index=False)
 
 

@@ -15,15 +15,10 @@ def runs_of(p: Protocol, algorithm: str, function: str) -> list[Run]:
     """The runs of one published figure. A protocol other than the default scales them with it."""
     if algorithm == "cmaes":  # Its paper's protocol is that of Table II.
         return p.grid([algorithm], [function])
-    row, name, full = (
-        published.baselines().loc[algorithm, function],
-        f"{algorithm}-{function}",
-        Protocol(),
-    )
-    count, budget = int(row["runs"]) * p.runs, int(row["max_evals"]) * p.max_evals
-    size = Protocol(
-        max(count // full.runs, 1), p.dimension, max(budget // full.max_evals, 1), p.seed
-    )
+    row, name = published.baselines().loc[algorithm, function], f"{algorithm}-{function}"
+    count = max(int(row["runs"]) * p.runs // published.RUNS, 1)
+    budget = max(int(row["max_evals"]) * p.max_evals // published.BUDGET, 1)
+    size = Protocol(count, p.dimension, budget, p.seed)
     _, edge, start = CLASSICS[name]
     # The speed limit is a share of the start box here, and of the search box in CLPSO's paper.
     limit = {"max_speed": round(clpso.Settings().max_speed * 2 * edge / (edge + start), 6)}
