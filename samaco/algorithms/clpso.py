@@ -26,7 +26,7 @@ _FIRST_INERTIA, _LAST_INERTIA = 0.9, 0.4
 class Settings(BaseSettings):
     particles: int = setting(40, "ps", "size of the swarm", (3, MOST))
     acceleration: float = setting(1.49445, "c", "pull toward the exemplar", (0.0, 100.0))
-    max_speed: float = setting(0.2, "v_max", "as a share of the box", (1e-12, 1.0))
+    max_speed: float = setting(0.2, "v_max", "top speed, as a share of the box", (1e-12, 1.0))
     gap: int = setting(7, "m", "failures in a row before new exemplars", (1, MOST))
 
 

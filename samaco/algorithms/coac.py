@@ -40,7 +40,9 @@ class Settings(BaseSettings):
     ties: str = setting("accept", "", "whether an equal value is a success", ("accept", "refuse"))
     radius: float = setting(1.0, "", "first radius, as a share of the box", (1e-12, 1.0))
     success: str = setting("keep", "", "what a success does to the radius", ("keep", "widen"))
-    lengths: str = setting("row", "", "what gets a random length of its own", ("row", "variable"))
+    lengths: str = setting(
+        "row", "", "one random step length per row of the array, or variable", ("row", "variable")
+    )
 
 
 class Rules(NamedTuple):

@@ -38,7 +38,7 @@ class Settings(BaseSettings):
     elites: int = setting(1, "Ψ", "best solutions that are reinforced", (0, MOST))
     max_pheromone: float = setting(1.0, "T_max", "greatest pheromone", _PHEROMONE)
     min_pheromone: float = setting(0.1, "T_min", "least pheromone", _PHEROMONE)
-    initial_pheromone: float | None = setting(None, "T0", "first pheromone; T_min", _PHEROMONE)
+    initial_pheromone: float | None = setting(None, "T_0", "first pheromone; T_min", _PHEROMONE)
     start: str = setting("diagonal", "", "Eq. (2), or a Latin hypercube", ("diagonal", "latin"))
 
     def check(self) -> None:
