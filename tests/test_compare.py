@@ -27,6 +27,11 @@ LABELS = ["ACO_R", "50% & more", "=1+1", "[<b>$x$</b>] #1 ~^\\", "_hidden", "de"
 pytestmark = pytest.mark.filterwarnings("ignore:the state of")  # A spy remembers.
 
 
+def test_a_caption_does_not_call_the_users_own_options_fitted():
+    result = samaco.compare(["fep parents=10"], "f5", runs=2, max_evals=200, workers=1)
+    assert "We fitted the defaults of FEP* parents=10" in result.errors.caption
+
+
 def test_the_papers_seven_give_the_books_tables_and_one_more_costs_only_its_own_runs(tmp_path):
     result = samaco.compare(list(METHODS))
     book = pd.read_csv(ROOT / "tables" / "table2.csv", keep_default_na=False)

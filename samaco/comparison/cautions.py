@@ -102,8 +102,8 @@ def sentences(runs: pd.DataFrame, setting: Setting, flags: list[str] | None = No
     fitted = runs["stored_algorithm"].map(lambda name: LABELS.get(name, "").endswith("*"))
     if fitted.any():
         labels = (setting.labels[key] for key in runs["algorithm"][fitted].unique())
-        names = text.join(labels)
-        found.append(f"We fitted {names} to the results of SamACO's paper.")
+        part = "the defaults of " if runs["options"][fitted].map(bool).any() else ""
+        found.append(f"We fitted {part}{text.join(labels)} to the results of SamACO's paper.")
     return found + _other_versions(runs, setting)
 
 
