@@ -111,6 +111,11 @@ def run_cells(kernel, folder, *sources):
     return (folder / "out.ipynb").read_text("utf-8")
 
 
+def test_printed_text_is_one_output_however_slowly_it_comes(kernel, tmp_path):
+    run_cells(kernel, tmp_path, "import time\nfor k in 1, 2: print(k, flush=True); time.sleep(0.3)")
+    assert [output["text"] for output in outputs_of(tmp_path / "out.ipynb")] == ["1\n2\n"]
+
+
 @pytest.mark.parametrize(
     ("source", "words"),
     [

@@ -96,6 +96,7 @@ class Kernel(AsyncKernelManager):
         """Run a notebook with those of the values that it declares, and return it."""
         chosen = {name: values[name] for name in declared(source) if name in values}
         quiet = {"progress_bar": False, "km": self, "kernel_name": _NAME}
+        quiet["coalesce_streams"] = True  # Otherwise the clock decides where printed text is split.
         self._quietly(_RESET.format("default" if os.environ.get(STRICT_VARIABLE) else "ignore"))
         try:
             notebook = papermill.execute_notebook(
