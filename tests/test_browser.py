@@ -23,6 +23,20 @@ PAGES.remove("calibration")  # a notebook, whose address redirects
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # The texts whose contrast, by WCAG's formula, is below 3 against the nearest painted background.
+BROKEN_NUMBERS = r"""() => {
+    const broken = [], texts = document.createTreeWalker(document.querySelector("article"), 4);
+    while (texts.nextNode()) {
+        const text = texts.currentNode;
+        if (!text.parentElement.closest("p") || text.parentElement.closest("code")) continue;
+        for (const number of text.data.matchAll(/\de-\d+/g)) {
+            const range = new Range();
+            range.setStart(text, number.index);
+            range.setEnd(text, number.index + number[0].length);
+            if (range.getClientRects().length > 1) broken.push(number[0]);
+        }
+    }
+    return broken;
+}"""
 FAINT_TEXT = """elements => {
   const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
   const linear = (v) => (v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4);
@@ -104,6 +118,7 @@ def test_a_page_is_whole_at_both_widths(name, visit):
     assert page.evaluate(too_wide.format("html, .samaco-table")) == 0
     page.set_viewport_size(PHONE)
     assert page.evaluate(too_wide.format("html, article")) == 0
+    assert page.evaluate(BROKEN_NUMBERS) == []
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -209,5 +224,5 @@ def test_a_pages_downloads_are_its_notebook_and_what_it_shows(name, visit):
         shown = table.locator("th, td").all_inner_texts()
         assert len(cells) == len(shown)
         for cell, words in zip(cells, shown, strict=True):
-            assert set(re.findall(r"(?a)\w+", words)) <= set(re.findall(r"(?a)\w+", cell))
+            assert set(re.findall(r"\w+", words.removeprefix("½"))) <= set(re.findall(r"\w+", cell))
         assert r"\toprule" in latex

@@ -1,26 +1,31 @@
 """The Sphinx extension that `_config.yml` names, so that one configuration serves every build.
 
-It fills in the version and the buttons, and adds the notebooks and the redirects.
-Under a plain ``jupyter-book build .`` it also stages the
-sources, as ``samaco book`` does beforehand, and points Sphinx at them.
+It fills in the version and the buttons, keeps numbers whole, and adds the notebooks and the
+redirects. Under a plain ``jupyter-book build .`` it also stages the sources, as ``samaco book``
+does beforehand, and points Sphinx at them.
 """
 
 import os
+import re
 import shutil
 from pathlib import Path
 from typing import Any
+
+from docutils import nodes
 
 import samaco
 from samaco.publish import output
 from samaco.store import locations
 
 _REDIRECTS = {"calibration": "baselines.html#the-fits"}
+_SMALL_NUMBER = re.compile(r"(\b\d[\d.]*e-\d+)")
 
 
 def setup(app: Any) -> dict[str, Any]:
     """Act before the table of contents and the static files are looked for."""
     app.connect("config-inited", _stage, priority=100)
     app.connect("config-inited", configure, priority=100)
+    app.connect("doctree-resolved", _keep_numbers_whole)
     app.connect("build-finished", _finish)
     return {"parallel_read_safe": True}
 
@@ -33,6 +38,18 @@ def configure(_: Any, config: Any) -> None:
         theme.update(repository_url=address, repository_branch="main", path_to_docs="notebooks")
         theme["use_repository_button"] = True
         theme["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
+
+
+def _keep_numbers_whole(app: Any, page: Any, _: str) -> None:
+    """A browser would break a line inside 1e-8, and leave the 8 to be read as a number."""
+    for text in list(page.findall(nodes.Text)):
+        is_prose = isinstance(text.parent, nodes.paragraph | nodes.strong | nodes.emphasis)
+        if is_prose and app.builder.format == "html":
+            parts = [
+                nodes.inline("", part, classes=["samaco-number"]) if k % 2 else nodes.Text(part)
+                for k, part in enumerate(_SMALL_NUMBER.split(text))
+            ]
+            text.parent.replace(text, parts)
 
 
 def _finish(app: Any, _: Any) -> None:
