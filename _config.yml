@@ -84,10 +84,11 @@ sphinx:
         \renewcommand{\topfraction}{0.95} \renewcommand{\bottomfraction}{0.7}
         \renewcommand{\textfraction}{0.05} \renewcommand{\floatpagefraction}{0.8}
         \setcounter{topnumber}{3} \setcounter{totalnumber}{4}
-        \setlength{\intextsep}{8pt} \setlength{\textfloatsep}{12pt}
+        \setlength{\intextsep}{8pt} \setlength{\textfloatsep}{14pt}
         \titleformat{\subsubsection}{\sffamily\bfseries}{}{0pt}{}
-        \widowpenalty=10000 \clubpenalty=10000
-        \pagestyle{plain} \AtBeginEnvironment{tabulary}{\renewcommand{\arraystretch}{1.25}}
+        \widowpenalty=10000 \clubpenalty=10000 \AtBeginDocument{\frenchspacing}
+        \pagestyle{plain} \renewcommand{\sphinxstyletheadfamily}{\bfseries}
+        \AtBeginEnvironment{tabulary}{\footnotesize\renewcommand{\arraystretch}{1.25}}
       fncychap: ""
       maketitle: |
         \thispagestyle{plain}\setcounter{secnumdepth}{2}\makeatletter

@@ -112,6 +112,16 @@ def test_the_pdf_stands_alone_with_its_figures_and_tables_in_order(article):
     assert not re.search(r"(next|previous|front|this) page|\.ipynb|\?\?|left out here", text)
 
 
+@pytest.mark.parametrize(("one", "two"), [(r"Fig\.", r"Figs\."), ("Table", "Tables")])
+def test_the_pdfs_text_names_every_figure_and_table_since_they_float(one, two, article):
+    caption, text = rf"(?m)^{one} (\w+)\. [A-Z]", "\n".join(article)
+    captions, prose = set(re.findall(caption, text)), re.sub(caption, "", text)
+    named = set(re.findall(rf"{one}\s(\w+)", prose))
+    named.update(*re.findall(rf"{two}\s(\w+)\sand\s(\w+)", prose))
+    assert len(captions) > 10
+    assert captions - named == set()
+
+
 def test_every_reference_is_cited_and_every_citation_has_its_reference():
     prose = "".join(path.read_text("utf-8") for path in ROOT.glob("notebooks/*.ipynb"))
     cited = {key for keys in re.findall(r"\.bib#([\w,]+)", prose) for key in keys.split(",")}

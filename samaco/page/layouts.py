@@ -69,7 +69,7 @@ def contours(label: str, caption: str, cells: pd.DataFrame) -> None:
 def heatmap(label: str, caption: str, cells: pd.DataFrame) -> None:
     """The same as a grid of figures, which needs the counts of ``successes`` and ``runs`` too."""
     alt = "A grid of m by G, with the mean FEs written in each cell."
-    figure(label, caption, setting_plots.ants_by_exploitations(cells.reset_index()), alt=alt)
+    figure(label, caption, setting_plots.ants_by_exploitations(cells.reset_index()), cells, alt=alt)
 
 
 def sweeps(label: str, caption: str, curves: pd.DataFrame) -> None:

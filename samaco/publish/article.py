@@ -16,6 +16,7 @@ from samaco.report import show
 _INCLUDE = re.compile(r"% include (\w+) ?(\w*)")
 _LINK = re.compile(r"\[([^][]+)\]\((\w+)\.(?:ipynb|md)(#[\w-]+)?\)")
 _REFERENCES = re.compile(r"(\\begin\{sphinxthebibliography}.*\\end\{sphinxthebibliography})", re.S)
+_NUMBERED = re.compile(r"\b(Figs?\.|Eqs?\.|Tables?)\s(?=[MRTS(]?\d|I[IV]*\b)")
 _NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
@@ -35,7 +36,8 @@ def write(executed: Path, source: Path) -> None:
             lines.append(line)
     first, defined, rest = "\n".join(lines).partition("(FEs)")  # Each page defines them anew.
     rest = re.sub(r"function\s+evaluations\s+\(FEs\)", "FEs", rest)
-    (source / "article.md").write_text(first + defined + rest, "utf-8")
+    whole = _NUMBERED.sub(rf"\1{_NO_BREAK}", first + defined + rest)
+    (source / "article.md").write_text(whole, "utf-8")
     (source / "_toc.yml").write_text("root: article\n", "utf-8")
 
 
@@ -102,5 +104,5 @@ def _float(caption: str, figure: str = "", table: str = "", long: bool = False) 
     elif long:
         before, after = r"\FloatBarrier\Needspace*{12\baselineskip}{\small", rf"\par}}{table}"
     else:
-        before, after = r"\begin{table}[!htbp]\small", rf"\par\smallskip{table}\end{{table}}"
+        before, after = r"\begin{table}[!htbp]\small", rf"\par\vspace{{5pt}}{table}\end{{table}}"
     return f"```{{raw}} latex\n{before}\n```\n\n{caption}\n\n```{{raw}} latex\n{after}\n```"

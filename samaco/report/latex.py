@@ -8,6 +8,8 @@ import pandas as pd
 from samaco.report.markup import LOOKS, Cell, grid
 
 _PAGE_OF_PROSE = 3000  # characters
+_LINE = 100  # A row of more characters wraps, and needs space to set it apart from the next.
+_SUBSCRIPTED = r"\b(?:([vT])\\_|(q)(?=0\b))(\w+)"  # SamACO's symbols, such as v_r and q0
 _RESERVED = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {"\N{NO-BREAK SPACE}": "~"}
 _RESERVED |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _RESERVED |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
@@ -27,7 +29,7 @@ def _escape(text: str, portable: bool) -> str:
     if portable:
         return text.translate(str.maketrans(_RESERVED | _SYMBOLS))
     escaped = text.translate(str.maketrans(_RESERVED))
-    return re.sub(r"\b([vT])\\_(\w+)", r"\1\\textsubscript{\2}", escaped)  # SamACO's symbols
+    return re.sub(_SUBSCRIPTED, r"\1\2\\textsubscript{\3}", escaped)
 
 
 def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: str = "") -> str:
@@ -37,9 +39,8 @@ def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: s
             text = rf"{text}\newline{{\scriptsize {below}}}"
         elif below:
             lines = rf"{text}\\[-1pt]{{\scriptsize {below}}}"
-            text = (
-                rf"\begin{{tabular}}[t]{{@{{}}{'r' if column else 'l'}@{{}}}}{lines}\end{{tabular}}"
-            )
+            side = "r" if column and not any(prose) else "l"
+            text = rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}"
         if cell.kind and not portable:
             text = rf"\cellcolor[HTML]{{{LOOKS[cell.kind][1][1:].upper()}}}{text}"
         return rf"\textbf{{{text}}}" if is_header else text
@@ -48,7 +49,7 @@ def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: s
         " & ".join(write(cell, j, i == 0) for j, cell in enumerate(row)) + r" \\"
         for i, row in enumerate(rows)
     )
-    if any(prose):
+    if any(prose) and any(sum(len(str(cell)) for cell in row) > _LINE for row in rows):
         body = [row + r" \addlinespace[3pt]" for row in body]
     return "\n".join([r"\toprule", head, rf"\midrule{head_end}", *body, r"\bottomrule"])
 

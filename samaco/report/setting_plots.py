@@ -76,8 +76,8 @@ def rates(curves: pd.DataFrame) -> Figure:
         default = getattr(Settings(), name)
         ax.axvline(np.interp(default, t["value"], x), color=style.GREY, linestyle=":")
         ax.set_xticks(x, [f"{value:g}" for value in t["value"]], fontsize=8.5)
-        symbol = _FIELDS[name].metadata["symbol"]
-        ax.set(xlabel=f"({letter}) {symbol}, {name}", ylabel="Mean FEs to error 1")
+        symbol = _FIELDS[name].metadata["symbol"].replace("q0", "q_0")
+        ax.set(xlabel=f"({letter}) {name} ${symbol}$", ylabel="Mean FEs to error 1")
         ax.set_xlim(-0.5, len(t) - 0.5)
         if t["mean"].max() > 3 * t["mean"].min():
             ax.set_yscale("log")
