@@ -86,7 +86,7 @@ def test_changed_runs_fail_the_build_and_a_readers_book_loses_only_that_finding(
     prose = " ".join(cell.source for cell in pages.true_cells(tmp_path / "out.ipynb")[:-1])
     assert prose.count(pages.WITHHELD) == 1
     assert "No method wins everywhere" not in prose
-    assert "Our table is much like the paper's" in prose
+    assert "Our Table II is much like the paper's" in prose
 
 
 @pytest.mark.parametrize("values", [{"functions": "f5"}, {"runs": 2, "max_evals": 50}])

@@ -132,6 +132,7 @@ def test_a_notebook_keeps_its_name_and_its_parameters(name):
     assert declared.items() >= PARAMETERS[name].items()
 
 
+@pytest.mark.slow
 def test_saved_copies_of_the_released_notebooks_execute(tmp_path):
     assert len(SAVED) == 22
     with execute.kernel() as kernel:
