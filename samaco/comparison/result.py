@@ -1,7 +1,6 @@
 """What `samaco.compare` returns: the runs, and Table II, Table III and Fig. 8 for them."""
 
 import functools
-import html
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,7 +38,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         body = markup.as_html(self.shown) if len(self.shown) else ""
-        return f"<p>{html.escape(self.caption)}</p>{body}"
+        return markup.as_paragraph(self.caption) + body
 
 
 def _written(content: str, path: str | Path | None) -> str:
@@ -198,4 +197,4 @@ class Comparison:
             f'<img alt="The mean error of each method against FEs" src="{source}" width="730">'
         )
         tables = self.errors._repr_html_() + self.evaluations._repr_html_()
-        return f"{tables}{picture}<p>{html.escape(self._reuse)}</p>"
+        return tables + picture + markup.as_paragraph(self._reuse)

@@ -6,7 +6,6 @@ does beforehand, and points Sphinx at them.
 """
 
 import os
-import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,10 @@ from docutils import nodes
 
 import samaco
 from samaco.publish import output
+from samaco.report.markup import SMALL_NUMBER
 from samaco.store import locations
 
 _REDIRECTS = {"calibration": "baselines.html#the-fits"}
-_SMALL_NUMBER = re.compile(r"(\b\d[\d.]*e-\d+)")
 
 
 def setup(app: Any) -> dict[str, Any]:
@@ -47,7 +46,7 @@ def _keep_numbers_whole(app: Any, page: Any, _: str) -> None:
         if is_prose and app.builder.format == "html":
             parts = [
                 nodes.inline("", part, classes=["samaco-number"]) if k % 2 else nodes.Text(part)
-                for k, part in enumerate(_SMALL_NUMBER.split(text))
+                for k, part in enumerate(SMALL_NUMBER.split(text))
             ]
             text.parent.replace(text, parts)
 

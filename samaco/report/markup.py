@@ -27,6 +27,7 @@ LOOKS = KINDS | {
     "contradicted": KINDS["differs"],
     "not testable here": KINDS["fitted"],
 }
+SMALL_NUMBER = re.compile(r"(\b\d[\d.]*e-\d+)")  # A browser would break it at its minus.
 _PROSE = 28  # A column with a longer text than this is prose, which wraps.
 
 
@@ -64,6 +65,12 @@ def grid(table: pd.DataFrame) -> tuple[list[list[Cell]], list[bool]]:
     rows = [[_cell(value) for value in row] for row in [flat.columns, *flat.to_numpy(object)]]
     columns = zip(*rows[1:] or rows, strict=True)
     return rows, [max(len(cell.text) for cell in column) > _PROSE for column in columns]
+
+
+def as_paragraph(words: str) -> str:
+    """Escaped text, with each number kept on one line."""
+    whole = SMALL_NUMBER.sub(r'<span style="white-space:nowrap">\1</span>', html.escape(words))
+    return f"<p>{whole}</p>"
 
 
 def as_html(table: pd.DataFrame) -> str:
