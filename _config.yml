@@ -86,7 +86,7 @@ sphinx:
         \setcounter{topnumber}{3} \setcounter{totalnumber}{4}
         \setlength{\intextsep}{8pt} \setlength{\textfloatsep}{14pt}
         \titleformat{\subsubsection}{\sffamily\bfseries}{}{0pt}{}
-        \widowpenalty=10000 \clubpenalty=10000 \AtBeginDocument{\frenchspacing}
+        \widowpenalty=10000 \clubpenalty=10000
         \pagestyle{plain} \renewcommand{\sphinxstyletheadfamily}{\bfseries}
         \AtBeginEnvironment{tabulary}{\footnotesize\renewcommand{\arraystretch}{1.25}}
       fncychap: ""

@@ -22,7 +22,7 @@ PAGES = sorted(path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glo
 PAGES.remove("calibration")  # a notebook, whose address redirects
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-# The texts whose contrast, by WCAG's formula, is below 3 against the nearest painted background.
+# The numbers, such as 1e-8, that a paragraph breaks across two lines.
 BROKEN_NUMBERS = r"""() => {
     const broken = [], texts = document.createTreeWalker(document.querySelector("article"), 4);
     while (texts.nextNode()) {
@@ -37,6 +37,7 @@ BROKEN_NUMBERS = r"""() => {
     }
     return broken;
 }"""
+# The texts whose contrast, by WCAG's formula, is below 3 against the nearest painted background.
 FAINT_TEXT = """elements => {
   const channels = (colour) => colour.match(/[\\d.]+/g).map(Number);
   const linear = (v) => (v <= 0.04045 ? v / 12.92 : ((v + 0.055) / 1.055) ** 2.4);

@@ -41,9 +41,11 @@ def configure(_: Any, config: Any) -> None:
 
 def _keep_numbers_whole(app: Any, page: Any, _: str) -> None:
     """A browser would break a line inside 1e-8, and leave the 8 to be read as a number."""
+    if app.builder.format != "html":
+        return
     for text in list(page.findall(nodes.Text)):
         is_prose = isinstance(text.parent, nodes.paragraph | nodes.strong | nodes.emphasis)
-        if is_prose and app.builder.format == "html":
+        if is_prose and SMALL_NUMBER.search(text):
             parts = [
                 nodes.inline("", part, classes=["samaco-number"]) if k % 2 else nodes.Text(part)
                 for k, part in enumerate(SMALL_NUMBER.split(text))

@@ -39,7 +39,7 @@ def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: s
             text = rf"{text}\newline{{\scriptsize {below}}}"
         elif below:
             lines = rf"{text}\\[-1pt]{{\scriptsize {below}}}"
-            side = "r" if column and not any(prose) else "l"
+            side = _side(column, prose)
             text = rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{lines}\end{{tabular}}"
         if cell.kind and not portable:
             text = rf"\cellcolor[HTML]{{{LOOKS[cell.kind][1][1:].upper()}}}{text}"
@@ -55,9 +55,12 @@ def _body(rows: list[list[Cell]], prose: list[bool], portable: bool, head_end: s
 
 
 def _columns(prose: list[bool], wrapping: str) -> str:
-    return "".join(
-        wrapping if p else "r" if j and not any(prose) else "l" for j, p in enumerate(prose)
-    )
+    return "".join(wrapping if p else _side(j, prose) for j, p in enumerate(prose))
+
+
+def _side(column: int, prose: list[bool]) -> str:
+    """Only a table of figures is aligned to the right, after its first column."""
+    return "r" if column and not any(prose) else "l"
 
 
 def for_a_paper(table: pd.DataFrame, caption: str, label: str | None = None) -> str:
