@@ -32,6 +32,10 @@ def test_the_papers_runs_are_reproduced_without_the_extras(tmp_path, capsys):
     assert verify_report.of_paper(found) == 1
     assert verify_report.of_paper(found._replace(checks=found.checks[:-1])) == 0
     assert capsys.readouterr().out.rstrip().endswith(found.figures.iloc[-1, -1])
+    alone = reproduction.paper(Store(tmp_path / "none"), 1, said.append, p)
+    assert set(alone.figures["The book"]) == {"-"}
+    assert alone.figures["Fresh runs"].equals(found.figures["Fresh runs"])
+    assert verify_report.of_paper(alone) == 1
 
 
 def test_the_same_methods_under_another_seed_do_not_differ(library):

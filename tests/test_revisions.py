@@ -164,5 +164,5 @@ def test_an_edit_is_accepted_only_if_its_sample_is_identical(elsewhere, checkout
     assert ("the edit changes 2 sampled runs" in said, entry) == (True, before)
     edit(checkout, "0.2 + 0.45", "0.05 + 1 * 0.45")
     said, entry = accept()
-    assert "method clpso: 2 runs are identical" in said
+    assert "method clpso: identical in 2 runs" in said
     assert (entry["label"], entry["code"] == before["code"]) == (before["label"], False)

@@ -15,6 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from samaco.core import StudyError
+from samaco.report import text
 from samaco.runs import revisions, runner, verify
 from samaco.runs.context import digest
 from samaco.runs.run import Run
@@ -108,7 +109,8 @@ def accept(store: Store, new_results: bool, say: Callable[[str], None] = print) 
         is_kept = bool(records) and not new_results and part in table
         label = table[part]["label"] if is_kept else revisions.current(part)
         table[part] = {"code": revisions.current(part), "label": label}
-        say(f"{part}: " + (f"{len(records)} runs are identical" if is_kept else "gets a new label"))
+        outcome = f"identical in {text.counted(len(records), 'run')}"
+        say(f"{part}: {outcome if is_kept else 'gets a new label'}")
     ordered = {part: table[part] for part in revisions.PARTS}
     revisions.ACCEPTED.write_text(json.dumps(ordered, indent=1) + "\n", "utf-8")
     revisions.accepted.cache_clear()

@@ -192,7 +192,7 @@ class Comparison:
 
     @functools.cached_property
     def convergence(self) -> Figure:
-        columns, height = (2, 2.6) if self.frame["function"].nunique() < 5 else (3, 2.0)
+        columns, height = convergence_plots.panel_sizes(self.curves)
         with style.applied():
             return convergence_plots.convergence(self.curves, columns, height, labels=self._labels)
 

@@ -143,15 +143,15 @@ def _by_method(runs: pd.DataFrame) -> pd.DataFrame:
 def figures(main: pd.DataFrame) -> pd.Series:
     """The book's headline figures as text, from any runs of Tables II and III."""
     cells, ours, printed = agreement.cells(main), resemblance.of_runs(main), resemblance.of_paper()
-    marked = cells.query("table == 'II' and algorithm != 'samaco'")
-    same = (marked["samaco_is"] == marked["paper_samaco_is"]).sum()
+    untied = resemblance.of_runs(main, tied=False), resemblance.of_paper(tied=False)
+    marks = resemblance.counts(*untied).sum()
     near = resemblance.counts(ours, printed).sum()
     ranks, p = resemblance.mean_ranks(ours)
     found = {
         f"{LABELS[row.Index]}: numbers that agree with the paper's": f"{row.agrees} of {row.of}"
         for row in agreement.count_verdicts(cells).itertuples()
     }
-    found["t-tests that come out as in the paper"] = f"{same} of {len(marked)}"
+    found["t-tests that come out as in the paper"] = f"{marks['same']} of {marks['marks']}"
     found["Mean errors within a factor of 2 of the paper's"] = (
         f"{near['within 2']} of {near['means']}"
     )

@@ -50,23 +50,17 @@ def paper(
     shipped = Library(stored)
     lacking = set(shipped.lacking(runs))  # Each of these is a mismatch among the checks.
     shared = [run for run in runs if run not in lacking]
-    figures = {
-        "The book": pd.Series(dtype=str),
-        "Fresh runs": headlines.figures(library.frame(p.main())),
-    }
-    if lacking.isdisjoint(p.main()):
-        figures["The book"] = headlines.figures(shipped.frame(p.main()))
     cells = compare_cells(shipped.frame(shared), library.frame(shared))
-    return Reproduction(
-        checks, cells, pd.DataFrame(figures, figures["Fresh runs"].index).fillna("-")
-    )
+    figures = headlines.figures(library.frame(p.main())).to_frame("Fresh runs")
+    is_whole = lacking.isdisjoint(p.main())  # An edited method has no shipped runs.
+    figures.insert(0, "The book", headlines.figures(shipped.frame(p.main())) if is_whole else "-")
+    return Reproduction(checks, cells, figures)
 
 
 def compare_cells(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """A row for each cell and measure, with both medians, the corrected ``p``, and ``differs``."""
-    rows = []
-    fresh = dict(iter(new.groupby(_CELL))) if len(new) else {}
-    for cell, runs in old.groupby(_CELL, sort=False) if len(old) else ():
+    rows, fresh = [], _by_cell(new)
+    for cell, runs in _by_cell(old).items():
         for column, measure in _MEASURES.items():
             a, b = (_comparable(side[column]) for side in (runs, fresh[cell]))
             is_constant = np.unique([*a, *b]).size == 1
@@ -75,6 +69,11 @@ def compare_cells(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=[*_CELL, "measure", "stored", "fresh", "p"])
     corrected = (table["p"] * len(table)).clip(upper=1)
     return table.assign(p=corrected, differs=corrected < FALSE_ALARMS)
+
+
+def _by_cell(runs: pd.DataFrame) -> dict[tuple[str, ...], pd.DataFrame]:
+    """After an edit of the evaluator no shipped run counts, and the frame has no columns."""
+    return {} if runs.empty else dict(iter(runs.groupby(_CELL, sort=False)))
 
 
 def _comparable(values: pd.Series) -> np.ndarray:
