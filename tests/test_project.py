@@ -50,9 +50,9 @@ def test_the_fitted_defaults_have_the_least_loss(name, shipped):
     assert fitting.losses(shipped, fitting.PROTOCOL, name)["in_use"][0]
 
 
-def test_the_readmes_findings_and_picture_are_the_front_pages():
+def test_the_readmes_findings_steps_and_picture_are_the_books():
     text = (ROOT / "README.md").read_text("utf-8")
-    assert text == readme.with_findings(text), "run `make readme`"
+    assert text == readme.renewed(text), "run `make readme`"
     assert (ROOT / "book/_static/errors.png").read_bytes() == readme.picture(), "run `make readme`"
 
 

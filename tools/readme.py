@@ -1,6 +1,7 @@
-"""Write what is computed outside the book: the README's findings and picture, and tables/.
+"""Write what is computed outside the book: parts of the README, and tables/.
 
-``make readme`` runs this script. The findings and the picture are the front page's own.
+``make readme`` runs this script. The README's findings and picture are the front page's own, and
+its three steps are those of check.ipynb.
 """
 
 import base64
@@ -8,6 +9,7 @@ import re
 import tempfile
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import nbformat
 
@@ -21,29 +23,32 @@ from samaco.study import complexity
 from samaco.study.claims import judge
 
 ROOT = Path(__file__).resolve().parents[1]
-FRONT = nbformat.read(ROOT / "notebooks" / "index.ipynb", 4).cells
 
 
-def findings() -> list[str]:
-    """The paragraphs of the front page's cells that are tagged ``readme``."""
-    cells = (cell.source for cell in FRONT if "readme" in cell.metadata.get("tags", ()))
-    linked = re.sub(r"\]\((?=\w+\.ipynb)", "](notebooks/", "\n\n".join(cells)).replace(
-        "](../", "]("
-    )
-    return [" ".join(paragraph.split()) for paragraph in linked.split("\n\n")]
+def _cells(name: str) -> list[Any]:
+    return nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
 
 
-def with_findings(readme: str) -> str:
-    """The README with the text between its two markers replaced."""
-    before, _, after = re.split("<!-- /?findings -->", readme)
+def paragraphs(name: str) -> list[str]:
+    """The paragraphs of a notebook's cells that are tagged ``readme``, with links from the top."""
+    cells = (cell.source for cell in _cells(name) if "readme" in cell.metadata.get("tags", ()))
+    linked = re.sub(r"\]\((?=\w+\.ipynb)", "](notebooks/", "\n\n".join(cells))
+    return linked.replace("](../", "](").split("\n\n")
+
+
+def renewed(readme: str) -> str:
+    """The README with the text between each pair of its markers replaced."""
     wrapper = textwrap.TextWrapper(100, break_on_hyphens=False, break_long_words=False)
-    block = "\n\n".join(map(wrapper.fill, findings()))
-    return f"{before}<!-- findings -->\n{block}\n<!-- /findings -->{after}"
+    blocks = {"findings": map(wrapper.fill, paragraphs("index")), "steps": paragraphs("check")}
+    for marker, block in blocks.items():
+        before, _, after = re.split(f"<!-- /?{marker} -->", readme)
+        readme = "\n\n".join([f"{before}<!-- {marker} -->", *block, f"<!-- /{marker} -->{after}"])
+    return readme
 
 
 def picture() -> bytes:
     """The front page's first figure."""
-    shown = (output.get("data", {}) for cell in FRONT for output in cell.get("outputs", ()))
+    shown = (o.get("data", {}) for cell in _cells("index") for o in cell.get("outputs", ()))
     return base64.b64decode(next(data["image/png"] for data in shown if "image/png" in data))
 
 
@@ -67,7 +72,7 @@ if __name__ == "__main__":
     if revisions.changed():
         raise SystemExit("the shipped runs are not accepted for this code: run make accept")
     path = ROOT / "README.md"
-    path.write_text(with_findings(path.read_text("utf-8")), "utf-8")
+    path.write_text(renewed(path.read_text("utf-8")), "utf-8")
     (ROOT / "book/_static/errors.png").write_bytes(picture())
     with tempfile.TemporaryDirectory() as store:
         for file, content in tables(open_library(Path(store), None, None, shipped=True)).items():
