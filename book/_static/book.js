@@ -3,6 +3,14 @@
   const folder = new URL(".", document.currentScript.src);
   const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+  // In a wide font Table III just misses a laptop's column, so smaller type is tried before scrolling.
+  function fits(table, box) {
+    const isNarrowEnough = () => table.offsetWidth <= box.offsetWidth + 1;
+    box.classList.remove("samaco-tight");
+    box.classList.toggle("samaco-tight", !isNarrowEnough());
+    return isNarrowEnough();
+  }
+
   // A number that is cut at a box's edge reads as another number, and many systems hide their
   // scroll bars. Fonts differ, so only the reader's browser can tell which boxes are too narrow.
   function signWhatScrolls(article) {
@@ -15,15 +23,17 @@
         const table = box.matches(".samaco-table") && box.firstElementChild;
         const inner = box.querySelector("mjx-container") ?? box;
         const isWide = table
-          ? table.offsetWidth > box.offsetWidth + 1
+          ? !fits(table, box)
           : !box.querySelector(boxes) && [box, inner].some((e) => e.scrollWidth > e.clientWidth + 1);
         sign.hidden = !isWide;
         box.classList.toggle("samaco-fits", !isWide);
         box.classList.toggle("samaco-wide", isWide);
+        const isTall = table && box.scrollHeight > box.clientHeight + 1;
+        sign.textContent = `Scroll sideways ${isTall ? "and down " : ""}for more →`;
       }
     }
     for (const box of article.querySelectorAll(boxes)) {
-      const sign = element("div", { className: "samaco-sign", textContent: "Scroll sideways for more →" });
+      const sign = element("div", { className: "samaco-sign" });
       (box.closest("div.highlight") ?? box).before(sign);
       signs.set(box, sign);
       observer.observe(box);
