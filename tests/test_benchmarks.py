@@ -30,20 +30,20 @@ def test_cec_functions_match_optproblems_at_random_points(ours, n, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "z", "value", "edge"),
+    ("name", "z", "value", "box"),
     [
-        ("f1", [0.49, -0.51, 2.5], 0 + 1 + 9, 100),
-        ("f2", [1, -7, 3], 7, 100),
-        ("f3", [1, -2, 3], 6 + 6, 10),
-        ("f4", [1, -1, 0.5], 1 + 2 + 3 / 16, 1.28),
-        ("f10", [(math.pi / 2) ** 2, -(math.pi**2), 0], -((math.pi / 2) ** 2), 500),
-        ("f11", [1, -1, 1], 20 - 20 * math.exp(-0.2), 32),
+        ("f1", [0.49, -0.51, 2.5], 0 + 1 + 9, (-100, 100)),
+        ("f2", [1, -7, 3], 7, (-100, 100)),
+        ("f3", [1, -2, 3], 6 + 6, (-10, 10)),
+        ("f4", [1, -1, 0.5], 1 + 2 + 3 / 16, (-1.28, 1.28)),
+        ("f10", [(math.pi / 2) ** 2, -(math.pi**2), 0], -((math.pi / 2) ** 2), (-500, 500)),
+        ("f11", [1, -1, 1], 20 - 20 * math.exp(-0.2), (-32, 32)),
     ],
 )
-def test_shifted_functions_by_hand(name, z, value, edge):
+def test_shifted_functions_by_hand(name, z, value, box):
     problem = samaco.benchmark(name, 3, noise=False)
     assert problem(np.add(z, [0, 1, 2])) == pytest.approx(value)
-    assert problem.bounds.tolist() == [[i - edge, i + edge] for i in range(3)]
+    assert problem.bounds.tolist() == [[i + box[0], i + box[1]] for i in range(3)]
 
 
 def test_f10_has_the_papers_optimum_at_30_and_the_true_one_elsewhere():
@@ -77,7 +77,7 @@ def test_f13_is_searched_beyond_its_start_box():
 @pytest.mark.parametrize(
     ("name", "n", "words"),
     [
-        ("f17", 30, "f1 to f16"),
+        ("f99", 30, "f1 to f16"),
         ("f7", 20, "2, 10, 30 and 50"),
         (5, 101, "2 to 100"),
         (1, 0, "least"),

@@ -58,7 +58,7 @@ def test_the_shipped_runs_are_accepted_for_this_code():
         ("core/names.py", '"CLPSO"', '"A swarm"', set()),
         ("runs/run.py", "self.seed, *names", "self.seed + 1, *names", {"evaluator"}),
         ("benchmarks/catalogue.py", "(-500, 500)", "(-400, 400)", {"function f10"}),
-        ("benchmarks/catalogue.py", "= {**FUNCTIONS", '= {**FUNCTIONS, "new": None', set()),
+        ("benchmarks/catalogue.py", "**FUNCTIONS", '**FUNCTIONS, "new": None', set()),
         (
             "benchmarks/formulas.py",
             "v * v - 10 *",

@@ -60,8 +60,8 @@ def parsers() -> dict[str, argparse.ArgumentParser]:
     add("--pdf", action="store_true", help="also write DIR/samaco.pdf; needs latexmk and XeLaTeX")
 
     add = found["run"].add_argument
-    add("--algorithms", required=True, **_LIST, help="as samaco,cmaes; or all")
-    add("--functions", required=True, **_LIST, help="as f5,f6; or all")
+    add("--algorithms", required=True, **_LIST, help="of the paper's seven, as samaco,fep; or all")
+    add("--functions", required=True, **_LIST, help="of the paper's, as f5,f1-moved; or all")
     add("--runs", default=25, metavar="N", help="of each method on each function (default: 25)")
     add("--dimension", default=30, metavar="N", help="number of variables (default: 30)")
     add("--max-evals", "--max_evals", default=300_000, metavar="N", help="budget (default: 3e5)")
