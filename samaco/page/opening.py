@@ -57,8 +57,9 @@ state = NotebookState()
 def begin(name: str, values: Mapping[str, Any], *, needs_protocol: bool = False) -> Given:
     """Check the parameters of the book's notebook ``name``, which it finds in ``globals()``.
 
-    It warns the reader if they are not the book's, or if a method has been edited. A page that
-    ``needs_protocol`` only holds runs against the paper, and then shows no tables or figures.
+    It warns the reader if they are not the book's, or if a method has been edited. Set
+    ``needs_protocol`` on a page that only compares runs with the paper. Such a page shows no tables
+    or figures if the sizes have changed or a method has been edited.
 
     The result has ``algorithms`` (a dict), ``functions`` (a list) or ``function``, and
     ``settings``, ready for ``samaco.compare(given.algorithms, given.functions, **given.settings)``.

@@ -153,8 +153,8 @@ def convergence(
 ) -> None:
     """Fig. 8, from the ``mean`` error by function, algorithm and ``fes``.
 
-    Give the comparison as ``result``, or a method of yours that is labelled like one of ours, as
-    "de", is drawn under our name.
+    Pass the comparison as ``result``. Otherwise a method of yours with a label such as "de" is
+    drawn under our method's name.
     """
     flat, labels = _keyed(curves.reset_index(), result)
     sizes = convergence_plots.panel_sizes(flat)

@@ -112,10 +112,14 @@ class Claim(NamedTuple):
         if self.is_slight:
             return "slight"
         effects = self.deciding if self.verdict != INCONCLUSIVE else []
-        sizes = [abs(e.estimate.value - 1) for e in effects if (e.unit, e.bar) == (RATIO, 1)]
-        if not sizes or min(sizes) == float("inf"):
+        ratios = [e.estimate.value for e in effects if (e.unit, e.bar) == (RATIO, 1)]
+        least = min(ratios, key=lambda ratio: abs(ratio - 1), default=0)
+        if least in (0, float("inf")):
             return ""
-        return f"by {'about' if len(sizes) == 1 else 'at least'} {min(sizes):.0%}"
+        hedge, factor = "about" if len(ratios) == 1 else "at least", max(least, 1 / least)
+        if factor >= 2:  # "By 96%" would hide that a ratio of 0.04 is a factor of 25.
+            return f"by a factor of {hedge} {factor:.1f}"
+        return f"by {hedge} {abs(least - 1):.0%}"
 
     def evidence(self, whole: bool = True) -> str:
         """The effects, and then the remark. A short form has only the least favourable of many."""

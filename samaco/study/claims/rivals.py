@@ -148,8 +148,12 @@ class _FairChoices:
 
     def second_view(self, measure: Callable[[_Measures, str], Effect], *rivals: str) -> str:
         """What our own runs of those rivals say, where their columns replicate."""
-        shown = (rival for rival in rivals if rival in self.ours)
-        return " ".join(f"With our {LABELS[r]}: {measure(self.ours[r], r).size}." for r in shown)
+        views = []
+        for rival in (rival for rival in rivals if rival in self.ours):
+            scope = ", less its fitted functions" if rival in FITTED_ON else ""
+            size = measure(self.ours[rival], rival).size
+            views.append(f"With our {LABELS[rival]}{scope}: {size}.")
+        return " ".join(views)
 
     def score(self, *rivals: str, on: Sequence[str] = ()) -> Effect:
         return self.of(lambda measures: measures.score(*rivals, on=on), self.of_scores)
@@ -170,16 +174,16 @@ class _FairChoices:
     def fewer_fes(self, *rivals: str) -> Claim:
         moved = tuple(self.moved.fes(rival) for rival in rivals)
         ratios = ", ".join(f"{ratio.estimate.value:.2f}" for ratio in moved)
-        remark = (
-            f"With SamACO's optima moved: × {ratios}. {self.second_view(_Measures.fes, *rivals)}"
-        )
+        ours = self.second_view(_Measures.fes, *rivals)
+        remark = f"With the optima moved for SamACO alone: × {ratios}. {ours}"
         return Claim([self.fes(rival) for rival in rivals], remark, moved)
 
     def cmaes_fast(self) -> Claim:
         """The paper counts functions here, so the ratio of the FEs is only a remark."""
         ratio, moved = self.fes("cmaes"), self.moved.fes("cmaes")
         remark = (
-            f"SamACO's FEs over CMA-ES's are {ratio.size}, and {moved.size} with its optima moved."
+            f"By the geometric mean, SamACO's FEs over CMA-ES's are {ratio.size}, and "
+            f"{moved.size} with the optima moved for SamACO alone."
         )
         return Claim([self.of(_Measures.cmaes_sooner, self.of_runs)], remark, (ratio, moved))
 
