@@ -173,12 +173,12 @@ def test_no_digit_is_cut_off_without_a_sign(name, visit):
             assert settled(page, f"document.documentElement.scrollWidth > {width}") is False, font
 
 
-@pytest.mark.parametrize("name", ["table2", "table3"])
-def test_the_papers_tables_are_whole_on_a_laptop_in_common_fonts(name, visit):
+@pytest.mark.parametrize("name", ["functions", "table2", "table3"])
+def test_the_large_tables_are_whole_on_a_laptop_in_common_fonts(name, visit):
     page = visit(name, LAPTOP)
     for font in FONTS[:2]:
         page.add_style_tag(content=f"article, article :is(td, th) {{ {font} }}")
-        assert settled(page, "document.querySelectorAll('.samaco-table.samaco-wide').length") == 0
+        assert settled(page, "document.querySelectorAll('.samaco-wide:has(table)').length") == 0
 
 
 def test_a_cut_digit_would_be_noticed(visit):

@@ -148,7 +148,7 @@ def test_direction_decides_and_a_small_effect_is_called_slight_on_either_side():
     assert [(c.verdict, c.is_slight) for c in cases.values()] == list(cases)
     assert [c.qualifier for c in cases.values()] == ["slight", "slight", "by about 4%", "", ""]
     below = claims.Claim([claims.Effect("", Estimate(0.04, 0.03, 0.05), above=False)])
-    assert below.qualifier == "by a factor of about 25.0"
+    assert below.qualifier == "about 25-fold"
     assert claim((3, 2, 4), (1.5, 1.2, 1.8)).qualifier == "by at least 50%"
 
 

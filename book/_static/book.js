@@ -21,7 +21,7 @@
       for (const [box, sign] of signs) {
         // A table that fits is no scroll box at all, so that its heading can stick to the window.
         const table = box.matches(".samaco-table") && box.firstElementChild;
-        const inner = box.querySelector("mjx-container") ?? box;
+        const inner = (box.matches("div.math") && box.querySelector("mjx-container")) || box;
         const isWide = table
           ? !fits(table, box)
           : !box.querySelector(boxes) && [box, inner].some((e) => e.scrollWidth > e.clientWidth + 1);

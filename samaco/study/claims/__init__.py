@@ -118,7 +118,7 @@ class Claim(NamedTuple):
             return ""
         hedge, factor = "about" if len(ratios) == 1 else "at least", max(least, 1 / least)
         if factor >= 2:  # "By 96%" would hide that a ratio of 0.04 is a factor of 25.
-            return f"by a factor of {hedge} {factor:.1f}"
+            return f"{hedge} {round(factor, 1):g}-fold"
         return f"by {hedge} {abs(least - 1):.0%}"
 
     def evidence(self, whole: bool = True) -> str:
