@@ -156,7 +156,7 @@ def figures(main: pd.DataFrame) -> pd.Series:
         f"{near['within 2']} of {near['means']}"
     )
     for name, score in table_cells.totals(cells)["score"].items():
-        found[f"SamACO's total score against {LABELS[name]}"] = f"{score:+d}"
+        found[f"SamACO's total score against {LABELS[name]}"] = f"{score:+d}" if score else "0"
     found["Best mean rank"] = f"{LABELS[ranks.idxmin()]}, {ranks.min():.2f}"
     found["Friedman's p for the ranks"] = f"{p:.2f}"
     return pd.Series(found)
