@@ -27,7 +27,7 @@ def of_sample(checks: Iterable[Check], stored: int) -> int:
     counts = _report_runs(checks, each=True)
     _say(
         f"This checked {counts.total():,} of the {stored:,} stored runs, and not the conclusions "
-        "that are drawn from them. To check more runs, add --sample 300. To compute the paper's "
+        "that are drawn from them. To check more runs, raise --sample. To compute the paper's "
         "experiments again and compare the book's conclusions, use --paper."
     )
     return 1 if counts[MISMATCH] else 0
