@@ -75,7 +75,7 @@ CHANGES = {
     "The diagonal is no advantage": (
         of("samaco", change=OFF_DIAGONAL),
         copy_of(change="", stop=0.0),
-        {"diagonal": "times as many", "claims": "its ratio to ACO_R's FEs rises"},
+        {"diagonal": "times as many", "claims": "its ratio to ACO_R's printed FEs rises"},
     ),
     "The Latin start is the faster": (
         of("samaco", *ON_DIAGONAL, options=LATIN),
@@ -105,7 +105,7 @@ CHANGES = {
     "SamACO leads on the CEC functions": (
         of("samaco", "f7", "f8", "f9", "f12", "f16", **MAIN),
         end_at(0.0),
-        {"agreement": "and second in our runs", "claims": "on those that lie off the diagonal"},
+        {"agreement": "It is second in our runs", "claims": "on f5-f9 alone"},
     ),
     "Reinforcement matters much": (
         of("samaco", options=(("reinforcement", 0.0),)),
@@ -164,12 +164,12 @@ CHANGES = {
     "Greed is harmless on f15": (
         of("samaco", "f15", seed=0, options=(("greed", 0.9),)),
         copy_of(options=()),
-        {"fig7": "about ten times as much"},
+        {"fig7": "about 1 times as much"},
     ),
     "SamACO is IPOP on bbob": (
         of("samaco", *BBOB),
         copy_of(algorithm="ipop"),
-        {"today": "SamACO leads on no kind of function"},
+        {"today": "it leads on no kind of function"},
     ),
     "Redraw is SamACO on bbob": (
         of("redraw", *BBOB),
