@@ -13,7 +13,7 @@ from samaco.analysis import table_cells
 from samaco.benchmarks.catalogue import DEFINITIONS
 from samaco.core.names import LABELS
 from samaco.report.markup import Cell
-from samaco.report.text import count, number
+from samaco.report.text import count, number, score
 
 DAGGERS = {"better": " †", "worse": " ‡"}
 HEADINGS = {"function": "Function", "epsilon": "ε", "group": "Functions"}
@@ -46,9 +46,7 @@ def with_totals(
 ) -> pd.DataFrame:
     """Add a row of scores, each over its wins, draws and losses."""
     row = {
-        _head(name, labels): Cell(
-            f"{t.score:+}" if t.score else "0", f"{t.better} / {t.indifferent} / {t.worse}"
-        )
+        _head(name, labels): Cell(score(t.score), f"{t.better} / {t.indifferent} / {t.worse}")
         for name, t in totals.iterrows()
     }
     heading = {"Function": Cell(title, "† / none / ‡")}

@@ -22,6 +22,11 @@ def number(value: float | str, digits: int = 3) -> str:
     return re.sub(r"e\+?(-?)0*(\d)", r"e\1\2", scientific)
 
 
+def score(total: float) -> str:
+    """A total score, as +3, -1 or 0."""
+    return f"{total:+.0f}" if total else "0"
+
+
 def count(value: float) -> str:
     """A number of FEs, or the paper's × for none."""
     return f"{value:,.0f}" if math.isfinite(value) else "×"

@@ -8,6 +8,7 @@ from samaco.algorithms import METHODS
 from samaco.analysis import rank_tests, running_times, table_cells, targets
 from samaco.core.names import LABELS
 from samaco.paper import agreement, resemblance
+from samaco.report import text
 from samaco.runs import solvers
 from samaco.runs.library import Library
 from samaco.runs.protocol import Protocol
@@ -156,7 +157,7 @@ def figures(main: pd.DataFrame) -> pd.Series:
         f"{near['within 2']} of {near['means']}"
     )
     for name, score in table_cells.totals(cells)["score"].items():
-        found[f"SamACO's total score against {LABELS[name]}"] = f"{score:+d}" if score else "0"
+        found[f"SamACO's total score against {LABELS[name]}"] = text.score(score)
     found["Best mean rank"] = f"{LABELS[ranks.idxmin()]}, {ranks.min():.2f}"
     found["Friedman's p for the ranks"] = f"{p:.2f}"
     return pd.Series(found)
