@@ -293,7 +293,7 @@ def test_a_functions_error_fails_the_run_even_if_the_method_swallows_it():
         ({"methods": "acor", "functions": "f1", "dimension": 10**6}, "at most 100,000"),
         ({"functions": "f5-moved"}, "f1-moved, f2-moved"),
         ({"functions": "f10-moved", "dimension": 10**5}, "at most 1,000"),
-        ({"functions": ["f5", "f99"]}, "f1 to f16"),
+        ({"functions": ["f5", "f17"]}, "f1 to f16"),
         ({"functions": ["f5", "bbob-f25"]}, "unknown function"),
         ({"functions": "bbob", "dimension": 30}, "20 and 40 only"),
         ({"functions": ["f5", "f7"], "dimension": 3}, "30 and 50 only"),

@@ -22,7 +22,7 @@ from samaco.publish import extension
 from samaco.runs import runner
 from samaco.runs.library import Library
 from samaco.store import Store, locations
-from samaco.study import fitting, plan
+from samaco.study import fitting, headlines, plan
 from samaco.study.claims import STATEMENTS
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -64,6 +64,19 @@ def test_the_readmes_times_are_those_of_the_shipped_runs(shipped):
     stated = [float(re.search(rf"([\d.]+) CPU-{unit}", text)[1]) for unit in ("minutes", "hours")]
     measured = minutes(plan.paper_only(plan.Protocol())), minutes(plan.everything("paper")) / 60
     assert stated == pytest.approx(measured, rel=0.05)
+
+
+def test_the_figures_that_a_reproduction_moved_are_quoted_as_the_book_has_them(shipped):
+    table = (ROOT / "book/rerun.md").read_text("utf-8").partition("| The book | Fresh runs |")[2]
+    quoted = re.findall(r"^\| .+? \| (.+?) \| .+? \|$", table, re.M)
+    figures = headlines.figures(shipped.frame(plan.Protocol().main()))
+    assert quoted == [
+        figures["CMA-ES: numbers that agree with the paper's"],
+        figures["t-tests that come out as in the paper"],
+        figures["Mean errors within a factor of 2 of the paper's"],
+        figures["SamACO's total score against CMA-ES"],
+        figures["Best mean rank"].removeprefix("SamACO, "),
+    ], "run `make reproduce-paper` again, and renew that table"
 
 
 def test_the_committed_tables_are_fresh(shipped, tmp_path):
