@@ -92,7 +92,7 @@ def test_a_further_function_is_known_by_its_name_and_stays_out_of_the_papers(mon
     bowl = catalogue.Definition("Bowl", formulas.Formula.SPHERE, (-5, 10))
     monkeypatch.setitem(catalogue.DEFINITIONS, "bowl", bowl)
     assert samaco.benchmark(" Bowl", 2)([3, 5]) == 3**2 + 4**2
-    assert parameters.functions("bowl, all") == [*catalogue.FUNCTIONS, "bowl"]
+    assert parameters.functions("bowl, all") == [*catalogue.PAPER_FUNCTIONS, "bowl"]
     assert "bowl" not in parameters.functions("all")
     assert compare("samaco", "bowl").runs["function"].tolist() == ["bowl"] * 3
 

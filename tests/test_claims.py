@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from samaco.analysis.statistics import Estimate
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.paper import published
 from samaco.runs.protocol import Protocol
 from samaco.study import claims, experiments
@@ -99,7 +99,7 @@ def samaco_at(error, fes, successes=25):
     }
     names = {"algorithm": "samaco", "max_evals": 300_000, "dimension": 30}
     return pd.concat(
-        [*(pd.DataFrame(names | columns | {"function": f}) for f in FUNCTIONS), PRINTED]
+        [*(pd.DataFrame(names | columns | {"function": f}) for f in PAPER_FUNCTIONS), PRINTED]
     )
 
 

@@ -17,8 +17,8 @@ from scipy import optimize, stats
 
 import samaco
 from samaco import cli
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core import StudyError
 from samaco.paper import agreement, published
 from samaco.report import latex, layouts, markup
@@ -37,15 +37,15 @@ def test_a_caption_does_not_call_the_users_own_options_fitted():
 
 
 def test_the_papers_seven_give_the_books_tables_and_one_more_costs_only_its_own_runs(tmp_path):
-    result = samaco.compare(list(METHODS))
+    result = samaco.compare(list(PAPER_METHODS))
     book = pd.read_csv(ROOT / "tables" / "table2.csv", keep_default_na=False)
     assert result.errors.data["mean"].tolist() == pytest.approx(
         book["mean"].tolist(), rel=1e-5, abs=0
     )
-    assert result.errors.data["first_is"].tolist() == book["samaco_is"].tolist()
+    assert result.errors.data["first_is"].tolist() == book["mark"].tolist()
     assert result.errors.shown.equals(layouts.errors(agreement.judge_table2(result.frame)))
     assert "We fitted CACO*, COAC*, ACO_R* and FEP*" in result.errors.caption
-    fes = samaco.compare(list(METHODS), published.table3_functions()).evaluations.data
+    fes = samaco.compare(list(PAPER_METHODS), published.table3_functions()).evaluations.data
     book = pd.read_csv(ROOT / "tables" / "table3.csv")
     assert fes["mean_fes"].tolist() == pytest.approx(
         book["mean_fes"].tolist(), rel=1e-5, nan_ok=True
@@ -213,7 +213,7 @@ def test_a_moved_function_is_the_stored_one_for_every_kind_of_method(tmp_path):
     assert cli.main([*command.split(), "--workers", "1"]) == 0
     assert {r["run"] for r in stored(tmp_path) if r["variant"] == "off-diagonal"} == {0, 1}
     assert len(stored(tmp_path)) == 13
-    assert parameters.functions("f11 moved, all") == [*FUNCTIONS, "f11-moved"]
+    assert parameters.functions("f11 moved, all") == [*PAPER_FUNCTIONS, "f11-moved"]
 
 
 @pytest.mark.parametrize(
@@ -300,7 +300,7 @@ def test_a_functions_error_fails_the_run_even_if_the_method_swallows_it():
         ({"functions": [Spy()]}, r"\(fun, bounds\)"),
         ({"functions": (Spy(), [(1, 0)])}, "reversed"),
         ({"runs": 1e5}, "at most 10,000"),
-        ({"runs": 1e4, "methods": list(METHODS), "functions": "all"}, "at most 1,000,000"),
+        ({"runs": 1e4, "methods": list(PAPER_METHODS), "functions": "all"}, "at most 1,000,000"),
         ({"target": -1}, "at least 0"),
         ({"outside": "wrap"}, "choose from clip, infinity, reflect"),
         ({"resume": True}, "must be a name"),

@@ -21,7 +21,7 @@ WARNING = "describes the shipped runs"
 SMALL = {"runs": 2, "dimension": 2, "max_evals": 300}
 ANTS, TRIALS = "ANTS = [1, *range(4, 41, 4)]", "TRIALS = [0, 1, 2, 3, *range(4, 41, 4)]"
 TENTHS = "TENTHS = [k / 10 for k in range(11)]"
-METHODS = "methods = {**given.algorithms}  #"
+PAPER_METHODS = "methods = {**given.algorithms}  #"
 MINE = "lambda fun, bounds, rng: [fun(rng.uniform(*zip(*bounds))) for _ in range(300)]"
 BELOW_ZERO = '{"Pit": (lambda x: x @ x - 50, [(-9, 9)] * 2)}'
 
@@ -120,7 +120,7 @@ def test_another_test_brings_a_warning_only_if_its_marks_differ(edited):
 
 
 def test_a_method_of_ones_own_and_one_run(edited):
-    edit = {METHODS: f"methods = {{**given.algorithms, 'Mine': {MINE}}}  #"}
+    edit = {PAPER_METHODS: f"methods = {{**given.algorithms, 'Mine': {MINE}}}  #"}
     shown = edited("table2", edit, **SMALL | {"runs": 1}, functions="f5", algorithms="samaco")
     assert shown.warnings == 1
     assert "of 1 run at" in shown.words
@@ -129,7 +129,7 @@ def test_a_method_of_ones_own_and_one_run(edited):
 
 @pytest.mark.parametrize("name", ["table2", "table3", "fig8"])
 def test_two_methods_under_one_label_get_a_message(edited, name):
-    edit = {METHODS: f"methods = {{**given.algorithms, 'SamACO': {MINE}}}  #"}
+    edit = {PAPER_METHODS: f"methods = {{**given.algorithms, 'SamACO': {MINE}}}  #"}
     with pytest.raises(StudyError, match=r"ValueError: two methods .* 'SamACO'"):
         edited(name, edit, **SMALL, functions="f5", algorithms="samaco")
 

@@ -265,7 +265,7 @@ def test_checking_us_with_pandas_alone_gives_the_front_pages_figures(tmp_path):
     cells = found.cells.query("table == 'II'").set_index(["function", "algorithm"])
     means, marks = names["errors"]["mean"], names["marks"]
     assert means.tolist() == pytest.approx(cells["mean"][means.index].tolist(), rel=1e-12, abs=0)
-    assert marks["ours"].tolist() == cells["samaco_is"][marks.index].tolist()
+    assert marks["ours"].tolist() == cells["mark"][marks.index].tolist()
     assert (marks["ours"] == marks["paper"]).sum() == found.printed_marks["fitted"]["same"]
     strict = agreement.count_verdicts(found.cells).loc[names["strict"].index, ["agrees", "of"]]
     assert names["strict"].to_numpy().tolist() == strict.to_numpy().tolist()

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.cli import verify_report
 from samaco.runs import runner, verify
 from samaco.runs.library import open_library
@@ -43,14 +43,14 @@ def test_the_same_methods_under_another_seed_do_not_differ(library):
     again = [run for name in seeds if name.endswith("another seed") for run in seeds[name]]
     fresh = library.frame(again).assign(variant="")
     tests = reproduction.compare_cells(library.frame(Protocol().main()), fresh)
-    assert len(tests) == 3 * len(METHODS) * len(FUNCTIONS)
+    assert len(tests) == 3 * len(PAPER_METHODS) * len(PAPER_FUNCTIONS)
     assert not tests["differs"].any()
 
 
 def test_a_method_that_is_really_different_fails(library, capsys):
     """Redraw keeps SamACO's local search and its streams, and solves the same functions."""
     main = library.frame(Protocol().main())
-    redraw = library.frame(experiments.redraw(Protocol(), FUNCTIONS)).assign(variant="")
+    redraw = library.frame(experiments.redraw(Protocol(), PAPER_FUNCTIONS)).assign(variant="")
     fresh = pd.concat([redraw, main[main["algorithm"] != "samaco"]], ignore_index=True)
     tests = reproduction.compare_cells(main, fresh)
     differing = tests[tests["differs"]]

@@ -94,9 +94,9 @@ def test_when_both_always_reach_zero_the_fes_are_tested():
         [runs_of("samaco", "f1", 0.0, [10, 11, 12]), runs_of("caco", "f1", 0.0, [1, 2, 3])]
     )
     cells = agreement.judge_table2(runs)
-    assert cells["samaco_is"].tolist() == ["", "worse"]
+    assert cells["mark"].tolist() == ["", "worse"]
     assert cells["verdict"].tolist() == ["agrees", "fitted"]
-    assert table_cells.totals(cells).loc["caco"].tolist() == [0, 0, 1, -1]
+    assert table_cells.total_scores(cells).loc["caco"].tolist() == [0, 0, 1, -1]
     assert agreement.count_verdicts(cells)[["of", "easy"]].to_numpy().tolist() == [[0, 1], [0, 0]]
 
 
@@ -117,7 +117,7 @@ def test_made_up_runs_have_the_printed_figures():
 
 
 def test_table3_averages_the_successes_only():
-    cell = table_cells.table3(runs_of("fep", "f5", 2.0, [100, NAN, 200])).iloc[0]
+    cell = table_cells.fes_cells(runs_of("fep", "f5", 2.0, [100, NAN, 200])).iloc[0]
     assert (cell["mean_fes"], cell["successes"], cell["runs"]) == (150, 2, 3)
 
 
@@ -148,7 +148,7 @@ def test_rank_tests_tie_what_is_within_1e_8_of_the_optimum(function, ours, their
         pd.DataFrame({"function": function, "dimension": 30, "error": [error] * 10})
         for error in (ours, theirs)
     )
-    assert rank_tests.rank_tests(base, {"de": rival})["samaco_is"].item() == mark
+    assert rank_tests.rank_tests(base, {"de": rival})["mark"].item() == mark
 
 
 def test_the_audit_finds_the_known_slips():
@@ -195,11 +195,11 @@ def test_text_stays_text_in_tables():
 @pytest.mark.parametrize("scale", [1e-300, 1.0, 1e300])
 def test_a_cell_of_table2_does_not_depend_on_the_scale(scale):
     ours, theirs = (scale * np.array(errors) for errors in ([1.0, 2, 3], [7.0, 8, 9]))
-    cells = table_cells.table2(
+    cells = table_cells.error_cells(
         pd.concat([runs_of("samaco", "f5", ours, 1), runs_of("de", "f5", theirs, 1)])
     )
     assert (cells[["mean", "sd"]] / scale).to_numpy() == pytest.approx(np.array([[2, 1], [8, 1]]))
-    assert cells["samaco_is"].tolist() == ["", "better"]
+    assert cells["mark"].tolist() == ["", "better"]
 
 
 def test_the_leader_and_its_lead_by_hand():

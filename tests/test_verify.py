@@ -6,7 +6,7 @@ import pytest
 from conftest import SAMACO, call
 
 from samaco import cli
-from samaco.algorithms import METHODS, cmaes, fep
+from samaco.algorithms import PAPER_METHODS, cmaes, fep
 from samaco.runs import cross_platform, runner, solvers, verify
 from samaco.runs.protocol import Protocol
 from samaco.runs.run import Run
@@ -66,12 +66,12 @@ def test_whole_stores_are_compared(tmp_path):
 
 def test_the_smallest_sample_covers_every_method():
     sample = verify.sample(Store(locations.SHIPPED).runs(), 1)
-    assert {record["algorithm"] for record in sample if not record["variant"]} == set(METHODS)
+    assert {record["algorithm"] for record in sample if not record["variant"]} == set(PAPER_METHODS)
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="switches x86 kernels")
 def test_other_blas_and_libm_kernels_raise_no_false_alarm(tmp_path):
-    runs = Protocol(1, 30, 1500).grid([*METHODS, "ipop"], ["f7", "f9", "f14"])
+    runs = Protocol(1, 30, 1500).grid([*PAPER_METHODS, "ipop"], ["f7", "f9", "f14"])
     runs += Protocol(2, 5, 1500).grid(["annealing", "de"], ["f12", "bbob-f16"])
     runner.compute(runs, Store(tmp_path), workers=1)
     other = {"OPENBLAS_CORETYPE": "Nehalem", "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA"}

@@ -40,7 +40,7 @@ def test_table2s_marks_are_the_packages_with_and_without_ties():
     table, runs = names["table"], names["result"].frame
     cells = agreement.judge_table2(runs)
     assert faults == ""
-    assert table["mark"].tolist() == cells["samaco_is"].tolist()
+    assert table["mark"].tolist() == cells["mark"].tolist()
     assert table["verdict"].tolist() == cells["verdict"].tolist()
     assert table["mean"].tolist() == pytest.approx(cells["mean"].tolist(), rel=1e-12, abs=0)
     assert table["tied"].tolist() == resemblance.of_runs(runs)["mark"].tolist()
@@ -76,13 +76,13 @@ def test_one_visible_line_adds_a_method_and_its_cautions_reach_the_table(monkeyp
 
 def test_the_other_notebooks_figures_are_the_packages():
     names = run_here("table3")[0]
-    cells = table_cells.table3(names["result"].frame).set_index(names["table"].index.names)
+    cells = table_cells.fes_cells(names["result"].frame).set_index(names["table"].index.names)
     pd.testing.assert_frame_equal(names["table"].loc[cells.index, list(cells)], cells)
 
     names = run_here("table4")[0]
     library, methods = names["given"].library, list(names["given"].algorithms)
     pd.testing.assert_frame_equal(
-        names["table"], complexity.table4(library, complexity.PROTOCOL, methods)[0]
+        names["table"], complexity.costs(library, complexity.PROTOCOL, methods)[0]
     )
 
     names = run_here("fig7")[0]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import samaco
 from samaco import paper
-from samaco.algorithms import METHODS
+from samaco.algorithms import PAPER_METHODS
 from samaco.core import spreadsheet
 from samaco.paper import beside
 from samaco.report import journal_layout, latex, markup, style, typography
@@ -41,7 +41,7 @@ def compiled(tables, document_class, folder):
 def tables(tmp_path_factory):
     """The paper's seven methods, and then long labels, notes, digits and thirty methods."""
     store = tmp_path_factory.mktemp("runs")
-    seven = samaco.compare(list(METHODS), store=store, progress=False)
+    seven = samaco.compare(list(PAPER_METHODS), store=store, progress=False)
     labels = ["A rather long name of a method", "W" * 40, "IPOP-CMA-ES", "σ_1 & 50%", *"ABC"]
     wild = lambda fun, bounds, rng: [fun(rng.normal(0, 9, 2)) for _ in range(50)]  # noqa: E731
     functions = {"A negative function " * 3: (lambda x: -1e-14 * (9 + x[0]), [(0, 1)] * 2)}
@@ -94,9 +94,8 @@ def test_a_users_data_is_shown_as_given():
 def test_table2_names_only_what_is_ours_and_keeps_numbers_apart_from_verdicts():
     methods = {"samaco": "samaco", "de": "cmaes"}
     result = samaco.compare(methods, {"f6": "f6", "f5": "f15"})
-    cells = result.errors.data.rename(columns={"first_is": "samaco_is"})
+    cells = result.errors.data.rename(columns={"first_is": "mark"})
     cells = cells.join(paper.judge_errors(result.runs), on=["function", "algorithm"])
-    cells = cells.rename(columns={"paper_mark": "paper_samaco_is"})
     head, *rows = markup.grid(beside.errors_beside_paper(*result.keyed(cells)))[0]
     assert [cell.text for cell in head] == ["Function", "SamACO", "de"]
     assert [str(row[0]) for row in rows[2:4]] == ["f5, ours; Rastrigin", "f5, paper"]

@@ -13,8 +13,8 @@ from typing import Any
 
 import nbformat
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.paper import agreement
 from samaco.runs import revisions
 from samaco.runs.library import Library, open_library
@@ -23,6 +23,7 @@ from samaco.study import complexity
 from samaco.study.claims import judge
 
 ROOT = Path(__file__).resolve().parents[1]
+_RELEASED_COLUMNS = {"mark": "samaco_is", "paper_mark": "paper_samaco_is"}
 
 
 def _cells(name: str) -> list[Any]:
@@ -54,12 +55,16 @@ def picture() -> bytes:
 
 def tables(library: Library) -> dict[str, str]:
     """Each file of tables/, to six digits, so that no platform's last bits show."""
-    by_function = (run for name in FUNCTIONS for run in Protocol().grid(METHODS, [name]))
+    by_function = (
+        run for name in PAPER_FUNCTIONS for run in Protocol().grid(PAPER_METHODS, [name])
+    )
     main = library.frame(list(by_function))
     frames = {
-        "table2": agreement.judge_table2(main),
+        "table2": agreement.judge_table2(main).rename(columns=_RELEASED_COLUMNS),
         "table3": agreement.judge_table3(main),
-        "table4": complexity.table4(library, complexity.PROTOCOL, list(METHODS))[0].reset_index(),
+        "table4": complexity.costs(library, complexity.PROTOCOL, list(PAPER_METHODS))[
+            0
+        ].reset_index(),
         "claims": judge.as_table(judge.of_paper(library, Protocol())),
     }
     return {

@@ -20,3 +20,4 @@ METHODS: dict[str, ModuleType] = {
 }
 #: All that `minimize` offers.
 OFFERED: dict[str, ModuleType] = METHODS | {"ipop": ipop, "redraw": redraw}
+PAPER_METHODS = METHODS

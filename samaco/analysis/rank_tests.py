@@ -6,7 +6,6 @@ from scipy import stats
 
 from samaco.analysis import statistics, table_cells
 from samaco.benchmarks import SCHWEFEL_BEST, benchmark
-from samaco.runs.library import pick
 from samaco.runs.protocol import SOLVED
 
 
@@ -32,11 +31,15 @@ def always_solved(runs: pd.DataFrame) -> set[str]:
     return set(runs["function"]) - set(runs["function"][runs["error"] > floors(runs)])
 
 
+def _errors_on(function: str, runs: pd.DataFrame) -> np.ndarray:
+    return runs.loc[runs["function"] == function, "error"].to_numpy()
+
+
 def error_ratios(changed: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
     """On each function, the changed runs' mean error over the base's, with 1e-8 as the least."""
     rows = []
     for function in changed["function"].unique():
-        errors = (pick(runs, "error", function=function).clip(SOLVED) for runs in (changed, base))
+        errors = (_errors_on(function, runs).clip(SOLVED) for runs in (changed, base))
         rows.append(
             (function, *statistics.bootstrap(lambda a, b: a.mean(-1) / b.mean(-1), *errors))
         )
@@ -51,11 +54,11 @@ def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFr
     rows, first = [], tied(base)
     for name, rival in rivals.items():
         for function, theirs in tied(rival).groupby("function", sort=False)["error"]:
-            pair = pick(first, "error", function=function), theirs.to_numpy()
+            pair = _errors_on(function, first), theirs.to_numpy()
             rows.append((function, name, *map(np.median, pair), *statistics.rank_test(*pair)))
     tests = pd.DataFrame(rows, columns=["function", "algorithm", "base", "rival", "p", "a"])
     lead = tests["a"] - 0.5
-    tests["p_holm"], tests["samaco_is"] = table_cells.corrected_marks(tests["p"], lead, holm=True)
+    tests["p_holm"], tests["mark"] = table_cells.corrected_marks(tests["p"], lead, holm=True)
     return tests
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from samaco.analysis import statistics
-from samaco.runs.library import pick
 
 
 def running_times(runs: pd.DataFrame, by: list[str], epsilon: str = "1") -> pd.DataFrame:
@@ -24,7 +23,8 @@ def slowdowns(changed: pd.DataFrame, base: pd.DataFrame, epsilon: str = "1") -> 
     """The changed runs' ERT over the base's, wherever the base succeeds at least half the time."""
     rows, column = [], f"fes_to_{epsilon}"
     for (function, algorithm), group in changed.groupby(["function", "algorithm"], sort=False):
-        before = pick(base, column, function=function, algorithm=algorithm)
+        is_same_cell = (base["function"] == function) & (base["algorithm"] == algorithm)
+        before = base.loc[is_same_cell, column].to_numpy()
         if np.isfinite(before).mean() >= 0.5:
             after, budget = group[column].to_numpy(), base["max_evals"].iloc[0]
             erts = (float(statistics.ert(fes, budget)) for fes in (before, after))

@@ -10,7 +10,7 @@ MARKS = {1: "better", 0: "indifferent", -1: "worse"}
 TESTS = ("t", "welch", "wilcoxon")
 
 
-def table2(
+def error_cells(
     runs: pd.DataFrame,
     base: str = "samaco",
     test: str = "t",
@@ -19,7 +19,7 @@ def table2(
 ) -> pd.DataFrame:
     """Our cells of Table II: each one's errors in summary, and the test of ``base`` against it.
 
-    ``samaco_is`` is the base's mark, from ``p``. Runs that are flagged in a column ``untested`` get
+    ``mark`` is the base's mark, from ``p``. Runs that are flagged in a column ``untested`` get
     no test, and nor does a single run.
     """
     groups = dict(iter(runs.groupby(["function", "algorithm"], sort=False)))
@@ -38,7 +38,7 @@ def table2(
         rows.append(names | _summary(group["error"].to_numpy()) | {"p": p, "side": side})
     cells = pd.DataFrame(rows)
     cells["p"], marks = corrected_marks(cells["p"], cells.pop("side"), holm)
-    cells.insert(5, "samaco_is", marks)
+    cells.insert(5, "mark", marks)
     return cells
 
 
@@ -102,7 +102,7 @@ def _unit(values: np.ndarray) -> float:
     return float(np.ldexp(0.5, np.frexp(np.abs(values[np.isfinite(values)]).max(initial=0))[1]))
 
 
-def totals(cells: pd.DataFrame, column: str = "samaco_is") -> pd.DataFrame:
+def total_scores(cells: pd.DataFrame, column: str = "mark") -> pd.DataFrame:
     """The count of each mark, and the total score, by rival."""
     marked = cells[cells[column].isin(MARKS.values())]
     counts = pd.crosstab(marked["algorithm"], marked[column])
@@ -112,7 +112,7 @@ def totals(cells: pd.DataFrame, column: str = "samaco_is") -> pd.DataFrame:
     return counts.assign(score=counts["better"] - counts["worse"])
 
 
-def table3(runs: pd.DataFrame) -> pd.DataFrame:
+def fes_cells(runs: pd.DataFrame) -> pd.DataFrame:
     """Our cells of Table III: the mean FEs of the successful runs, and their number."""
     groups = runs.groupby(["function", "algorithm"], sort=False)
     parts = [

@@ -84,3 +84,6 @@ def check_dimension(name: str, dimension: Any) -> int:
     if name == "f10-moved" and n > 1000:  # It is mirrored by an n × n matrix.
         raise ValueError(f"{name} takes at most 1,000 variables, not {n:,}")
     return n
+
+
+PAPER_FUNCTIONS = FUNCTIONS

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from samaco.benchmarks import Benchmark, catalogue
 from samaco.benchmarks.catalogue import (
     DEFINITIONS,
-    FUNCTIONS,
     MOVED,
+    PAPER_FUNCTIONS,
     check_dimension,
     function_name,
 )
@@ -100,7 +100,7 @@ def functions(given: Any, dimension: int) -> list[Entry]:
         given = [given]
     elif isinstance(given, str | int):
         given = catalogue.listed_functions(given)
-    suites = {"all": list(FUNCTIONS), "bbob": problems.BBOB}
+    suites = {"all": list(PAPER_FUNCTIONS), "bbob": problems.BBOB}
     pairs = [
         (label, each)
         for label, spec in _labelled("functions", given)

@@ -109,7 +109,7 @@ class Comparison:
         holm = inputs.choose("correction", correction, ["holm", "none"]) == "holm"
         floor = None if floor is None else inputs.error_level("floor", floor)
         digits = inputs.whole("digits", digits, most=17)
-        cells = table_cells.table2(self.frame, self._request.first, test, holm, floor)
+        cells = table_cells.error_cells(self.frame, self._request.first, test, holm, floor)
         cells["note"] = cautions.cell_notes(self.frame, self._request)
         caption = [f"Mean error ± standard deviation {self._sizes()}."]
         if tests := cells["p"].count():
@@ -126,7 +126,7 @@ class Comparison:
             if test != "wilcoxon" and np.isinf(self.frame["error"]).any():
                 caption.append("Where an error is not finite, a rank-sum test stands in.")
         caption += cautions.sentences(self.frame, self._request)
-        data = self._labelled(cells).rename(columns={"samaco_is": "first_is"})
+        data = self._labelled(cells).rename(columns={"mark": "first_is"})
         by_cell = self.frame.groupby(["function", "algorithm"], sort=False)
         cells["has_nan"] = by_cell["NaN"].any().to_numpy()
         return Table(" ".join(caption), layouts.errors(cells, self._labels, digits), data)
@@ -146,7 +146,7 @@ class Comparison:
     @functools.cached_property
     def evaluations(self) -> Table:
         frame = self.frame
-        cells = table_cells.table3(frame)
+        cells = table_cells.fes_cells(frame)
         # No run may try for a level below its target, and a level needs a true optimum.
         stops = frame["stop"].mask(frame["value"] | frame["optimum too high"], np.inf)
         least = cells["function"].map(stops.groupby(frame["function"]).max())

@@ -24,7 +24,7 @@ _RELOCATED = {
     ("study.", "store."): "locations log",
     ("study.", "runs."): "context library parameters peers problems run runner solvers variants "
     "verify",
-    ("study.", "analysis."): "rank_tests running_times statistics table_cells targets",
+    ("study.", "analysis."): "rank_tests running_times statistics targets",
     ("study.", "comparison."): "contenders",
     ("study.", "paper."): "published",
     ("report.", "publish."): "build execute output",
@@ -48,6 +48,7 @@ _RENAMED = {
     "study.ledger": "study.audit",
     "study.sources": "study.own_papers",
     "study.speed": "study.complexity",
+    "study.table_cells": "analysis.table_cells compat.saved_notebooks",
     "study.verdicts": "paper.agreement",
     "report.colony": "study.mechanism",
     "report.comparison_result": "comparison.result",

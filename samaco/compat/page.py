@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.comparison import contenders, gathering
 from samaco.comparison.result import Comparison
 from samaco.compat import saved_notebooks
@@ -35,7 +35,7 @@ class Page:
     def __init__(
         self,
         full: Protocol | None = None,
-        usual: Iterable[str] = FUNCTIONS,
+        usual: Iterable[str] = PAPER_FUNCTIONS,
         uses: list[str] | None = None,
         **given: Any,
     ) -> None:
@@ -44,12 +44,12 @@ class Page:
         full = full or Protocol()
         sizes = {name: values.get(name, default) for name, default in vars(full).items()}
         self.protocol = p = Protocol(**sizes)
-        self.algorithms: list[str] = values.get("algorithms", list(METHODS))
-        self.functions: list[str] = values.get("functions", list(FUNCTIONS))
+        self.algorithms: list[str] = values.get("algorithms", list(PAPER_METHODS))
+        self.functions: list[str] = values.get("functions", list(PAPER_FUNCTIONS))
         self.function: str = values.get("function", "")
         edited = self._edited(uses or values.get("algorithms"))
         is_full = sizes | {"seed": full.seed} == vars(full)
-        has_all = self.algorithms == list(METHODS) and set(usual) <= set(self.functions)
+        has_all = self.algorithms == list(PAPER_METHODS) and set(usual) <= set(self.functions)
         self.judged = is_full and not edited
         self.complete = self.judged and has_all
         opening.state.withholds = False

@@ -10,16 +10,28 @@ from types import SimpleNamespace
 import pandas as pd
 from matplotlib.figure import Figure
 
+from samaco.analysis import table_cells
 from samaco.analysis.running_times import running_times
 from samaco.paper import published
 from samaco.paper.agreement import count_verdicts
+from samaco.paper.agreement import judge_table2 as _judge_table2
 from samaco.report import setting_plots, text
 from samaco.report.markup import Cell
+from samaco.study import complexity as timed
 from samaco.study.claims import rivals, tuning
 
 STAR = "A star marks a method that we fitted to the paper."
 MARK_KEY = "† SamACO is significantly better, ‡ significantly worse"
 strict = count_verdicts  # its name in samaco.study.agreement
+table3, totals = table_cells.fes_cells, table_cells.total_scores
+
+
+def table2(runs: pd.DataFrame) -> pd.DataFrame:
+    return table_cells.error_cells(runs).eval("samaco_is = mark")
+
+
+def judge_table2(runs: pd.DataFrame) -> pd.DataFrame:
+    return _judge_table2(runs).eval("samaco_is = mark").eval("paper_samaco_is = paper_mark")
 
 
 def agreement(counts: pd.DataFrame) -> str:
@@ -32,8 +44,8 @@ def agreement(counts: pd.DataFrame) -> str:
 
 
 def marks_obtained(cells: pd.DataFrame) -> tuple[int, int]:
-    marked = cells[(cells["samaco_is"] != "") & (cells["verdict"] != "fitted")]
-    return int((marked["samaco_is"] == marked["paper_samaco_is"]).sum()), len(marked)
+    marked = cells[(cells["mark"] != "") & (cells["verdict"] != "fitted")]
+    return int((marked["mark"] == marked["paper_mark"]).sum()), len(marked)
 
 
 def complexity(table: pd.DataFrame, beside_paper: bool) -> pd.DataFrame:
@@ -74,7 +86,7 @@ def by_method(rows: dict[str, pd.Series]) -> pd.DataFrame:
 
 
 def other_marks(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells[["algorithm", "function", "samaco_is", "paper_samaco_is"]]
+    return cells[["algorithm", "function", "mark", "paper_mark"]]
 
 
 def restore_removed_functions() -> None:
@@ -83,6 +95,7 @@ def restore_removed_functions() -> None:
     def judged(words: str) -> object:
         return lambda _: SimpleNamespace(verdict=words)
 
+    vars(timed).update(table4=timed.costs)
     vars(text).update(agreement=agreement)
     vars(setting_plots).update(sweeps=sweeps)
     vars(rivals).update(cost=judged("cannot be tested here"))

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import LABELS
 from samaco.page import written_for
 from samaco.report import show, text
@@ -84,8 +84,8 @@ def begin(name: str, values: Mapping[str, Any], *, needs_protocol: bool = False)
     )
     library.progress = NotebookBar()
     return Given(
-        algorithms={method: method for method in chosen.get("algorithms", METHODS)},
-        functions=chosen.get("functions", list(FUNCTIONS)),
+        algorithms={method: method for method in chosen.get("algorithms", PAPER_METHODS)},
+        functions=chosen.get("functions", list(PAPER_FUNCTIONS)),
         function=chosen.get("function", ""),
         settings=settings,
         protocol=Protocol(**{key: settings[key] for key in settings if key not in _PLACES}),

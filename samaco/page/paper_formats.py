@@ -28,9 +28,7 @@ def errors_table(label: str, caption: str, cells: pd.DataFrame, result: Comparis
     """
     notes = result.errors.data.set_index(["function", "algorithm"]).loc[cells.index]
     cells = cells.assign(mark=cells["mark"].where(notes["p"].notna(), ""), note=notes["note"])
-    flat = cells.reset_index().rename(
-        columns={"mark": "samaco_is", "paper_mark": "paper_samaco_is"}
-    )
+    flat = cells.reset_index()
     keyed, labels = _keyed(flat, result)
     if (cells["mark"] != "").any():
         name = show.literal(labels[keyed["algorithm"].iloc[0]])

@@ -6,14 +6,14 @@ These functions are public. Behind them, `published` reads the figures, `agreeme
 
 import pandas as pd
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import LABELS
 from samaco.paper import agreement, published
 from samaco.runs import revisions
 
 __all__ = ["judge_errors", "judge_fes", "strict", "table2", "table3", "table4", "totals"]
-_KEYS = {label: name for name in METHODS for label in (name, LABELS[name])}
+_KEYS = {label: name for name in PAPER_METHODS for label in (name, LABELS[name])}
 _VERDICT = ["verdict", "easy"]
 _CELL, _LABELS = ["function", "algorithm"], ["function_label", "algorithm_label"]
 
@@ -26,7 +26,7 @@ def table2() -> pd.DataFrame:
     """
     printed = published.table2()
     figures = {name: printed[f"read_{name}"].astype(float) for name in ("mean", "sd")}
-    return pd.DataFrame(figures | {"mark": printed["samaco_is"].fillna("")})
+    return pd.DataFrame(figures | {"mark": printed["mark"].fillna("")})
 
 
 def totals() -> pd.DataFrame:
@@ -96,7 +96,7 @@ def _judged(runs: pd.DataFrame, index: list[str], columns: list[str]) -> pd.Data
     ]
     if not parts:
         return pd.DataFrame(columns=index + columns).set_index(index)
-    cells = pd.concat(parts).rename(columns={"paper_samaco_is": "paper_mark"})
+    cells = pd.concat(parts)
     cells["paper_function"] = cells["function"]
     cells[_CELL] = cells[_LABELS]
     if runs["algorithm"].iloc[0] != "samaco" or runs["modified"].iloc[0]:
@@ -126,7 +126,9 @@ def _identified(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs of the paper's own methods, functions and protocol."""
-    is_built_in = runs["algorithm"].isin(list(METHODS)) & runs["function"].isin(list(FUNCTIONS))
+    is_built_in = runs["algorithm"].isin(list(PAPER_METHODS)) & runs["function"].isin(
+        list(PAPER_FUNCTIONS)
+    )
     runs = runs[is_built_in & ~runs["modified"]].assign(stop=0.0)
     cells = set(zip(runs["algorithm"], runs["function"], strict=True))
     if not all(revisions.is_accepted(p) for cell in cells for p in revisions.parts_of(*cell, "")):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from samaco.analysis import statistics
-from samaco.analysis.table_cells import table2, table3
+from samaco.analysis.table_cells import error_cells, fes_cells
 from samaco.core.names import FITTED_ON
 from samaco.paper import published
 from samaco.runs.protocol import SOLVED
@@ -52,11 +52,11 @@ def _within(factor: float, a: float, b: float) -> bool:
 
 
 def judge_table2(runs: pd.DataFrame) -> pd.DataFrame:
-    """`table2` with the paper's figures and a verdict."""
-    paper = published.table2()[["read_mean", "read_sd", "samaco_is"]].fillna("")
-    paper.columns = ["paper_mean", "paper_sd", "paper_samaco_is"]
-    cells = table2(runs).drop(columns=["median", "best", "worst", "p"])
-    cells["welch"] = table2(runs, test="welch")["samaco_is"]
+    """`error_cells` with the paper's figures and a verdict."""
+    paper = published.table2()[["read_mean", "read_sd", "mark"]].fillna("")
+    paper.columns = ["paper_mean", "paper_sd", "paper_mark"]
+    cells = error_cells(runs).drop(columns=["median", "best", "worst", "p"])
+    cells["welch"] = error_cells(runs, test="welch")["mark"]
     cells = cells.join(paper, on=["function", "algorithm"])
     arguments = cells[["mean", "sd", "runs", "paper_mean", "paper_sd"]].to_numpy()
     solved = (cells["mean"] <= SOLVED) & (cells["paper_mean"].astype(float) <= SOLVED)
@@ -65,9 +65,9 @@ def judge_table2(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def judge_table3(runs: pd.DataFrame) -> pd.DataFrame:
-    """The cells of `table3` that the paper prints, with its figures and a verdict."""
+    """The cells of `fes_cells` that the paper prints, with its figures and a verdict."""
     paper = published.table3()[["mean_fes", "successes"]].add_prefix("paper_")
-    cells = table3(runs).merge(paper.reset_index(), on=["function", "epsilon", "algorithm"])
+    cells = fes_cells(runs).merge(paper.reset_index(), on=["function", "epsilon", "algorithm"])
     columns = ["mean_fes", "successes", "runs", "paper_mean_fes", "paper_successes"]
     arguments = cells[columns].itertuples(index=False)
     counts = cells[["successes", "paper_successes"]]

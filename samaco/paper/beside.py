@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from samaco.analysis import table_cells
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import LABELS
 from samaco.paper import published
 from samaco.report.layouts import Labels, error_cell, pivot, settings, with_totals
@@ -26,12 +26,12 @@ def errors_beside_paper(cells: pd.DataFrame, labels: Labels = LABELS) -> pd.Data
     """Table II with our verdicts, and the paper's row under each of ours."""
 
     def write_ours(c: Any) -> Cell:
-        return error_cell(c.mean, c.sd, c.samaco_is, kind(c), getattr(c, "note", ""))
+        return error_cell(c.mean, c.sd, c.mark, kind(c), getattr(c, "note", ""))
 
     def write_printed(c: Any) -> Cell:
         if pd.isna(c.verdict):
             return Cell("")
-        return error_cell(c.paper_mean, c.paper_sd, c.paper_samaco_is)
+        return error_cell(c.paper_mean, c.paper_sd, c.paper_mark)
 
     ours = pivot(cells, ["function"], write_ours, labels=labels)
     paper = pivot(cells, ["function"], write_printed, labels=labels)
@@ -40,9 +40,9 @@ def errors_beside_paper(cells: pd.DataFrame, labels: Labels = LABELS) -> pd.Data
     ours["Function"] = [Cell(f"{head.text}, ours", head.below) for head in heads]
     paper["Function"] = [Cell(f"{head.text}, paper") for head in heads]
     rows = pd.concat([ours, paper[has_printed.to_numpy()]]).sort_index(kind="stable")
-    totals = table_cells.totals(cells)
+    totals = table_cells.total_scores(cells)
     table = with_totals(rows.reset_index(drop=True), totals, labels=labels)
-    if len(ours) < len(FUNCTIONS) or cells["algorithm"].iloc[0] != "samaco":
+    if len(ours) < len(PAPER_FUNCTIONS) or cells["algorithm"].iloc[0] != "samaco":
         return table
     printed = published.totals().filter(totals.index, axis=0)
     return with_totals(table, printed, "Paper's score", labels)

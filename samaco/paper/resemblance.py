@@ -10,7 +10,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from samaco.algorithms import METHODS
+from samaco.algorithms import PAPER_METHODS
 from samaco.analysis import rank_tests, table_cells
 from samaco.paper import published
 from samaco.runs.protocol import SOLVED
@@ -19,7 +19,7 @@ from samaco.runs.protocol import SOLVED
 def of_runs(runs: pd.DataFrame, tied: bool = True) -> pd.DataFrame:
     """The table of some runs of SamACO and its rivals."""
     tested = rank_tests.tied(runs).assign(stop=0.0) if tied else runs
-    marks = table_cells.table2(tested).set_index(["function", "algorithm"])["samaco_is"]
+    marks = table_cells.error_cells(tested).set_index(["function", "algorithm"])["mark"]
     cells = runs.assign(floor=rank_tests.floors(runs)).groupby(["function", "algorithm"])
     means = cells[["error", "floor"]].mean().loc[marks.index]
     mean = means["error"].where(means["error"] > means["floor"], SOLVED)
@@ -32,8 +32,8 @@ def of_paper(tied: bool = True) -> pd.DataFrame:
     least = printed["read_mean"].map(lambda mean: published.interval(mean)[0])
     is_f10 = printed.index.get_level_values("function") == "f10"
     solved = least <= SOLVED + np.where(is_f10, rank_tests.f10_gap(), 0)
-    both = solved & solved.groupby("function").transform("first") & printed["samaco_is"].notna()
-    mark = printed["samaco_is"].mask(both & tied, "indifferent").fillna("")
+    both = solved & solved.groupby("function").transform("first") & printed["mark"].notna()
+    mark = printed["mark"].mask(both & tied, "indifferent").fillna("")
     return pd.DataFrame(
         {"mean": printed["read_mean"].astype(float).mask(solved, SOLVED), "mark": mark}
     )
@@ -62,7 +62,7 @@ def floor(ours: pd.DataFrame, printed: pd.DataFrame) -> pd.Series:
     methods = ours.index.get_level_values("algorithm")
     swapped = (
         ours[methods == method].rename(index={method: column})
-        for method, column in itertools.permutations(METHODS, 2)
+        for method, column in itertools.permutations(PAPER_METHODS, 2)
     )
     return counts(pd.concat(swapped), printed).sum()
 
@@ -75,9 +75,9 @@ def draws_by_construction(one: pd.DataFrame, other: pd.DataFrame) -> int:
 
 def scores(table: pd.DataFrame) -> pd.Series:
     """SamACO's total score against each rival: its wins less its losses."""
-    return table_cells.totals(table.reset_index(), "mark")["score"]
+    return table_cells.total_scores(table.reset_index(), "mark")["score"]
 
 
 def mean_ranks(table: pd.DataFrame) -> tuple[pd.Series, float]:
     """Each method's mean rank over the functions, and Friedman's p."""
-    return rank_tests.mean_ranks(table["mean"].unstack()[list(METHODS)])
+    return rank_tests.mean_ranks(table["mean"].unstack()[list(PAPER_METHODS)])

@@ -68,16 +68,16 @@ def errors(cells: pd.DataFrame, labels: Labels = LABELS, digits: int = 3) -> pd.
 
     def write(c: Any) -> Cell:
         mean = math.nan if getattr(c, "has_nan", False) else c.mean
-        return error_cell(mean, c.sd, c.samaco_is, "", getattr(c, "note", ""), needed[c.function])
+        return error_cell(mean, c.sd, c.mark, "", getattr(c, "note", ""), needed[c.function])
 
     table = pivot(cells, ["function"], write, labels=labels)
-    return with_totals(table, table_cells.totals(cells), labels=labels)
+    return with_totals(table, table_cells.total_scores(cells), labels=labels)
 
 
 def _digits(row: pd.DataFrame, least: int) -> int:
     """The fewest digits at which each marked mean reads otherwise than the first."""
     first = row["mean"].iloc[0]
-    marked = row["mean"][row["samaco_is"].isin(list(DAGGERS)) & (row["mean"] != first)]
+    marked = row["mean"][row["mark"].isin(list(DAGGERS)) & (row["mean"] != first)]
     for digits in range(least, 17):
         if all(number(mean, digits) != number(first, digits) for mean in marked):
             return digits

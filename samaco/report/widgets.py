@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import LABELS
 from samaco.report import style
 from samaco.report.convergence_plots import FLOOR
@@ -49,8 +49,8 @@ def explorer(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS) -> str:
         quartiles = curve[["q1", "median", "q3"]].clip(FLOOR, 1e300).T.to_numpy()
         rounded = [[float(f"{error:.4g}") for error in row] for row in quartiles]
         title = labels.get(function, function)
-        if function in FUNCTIONS:
-            title += f": {FUNCTIONS[function].title}"
+        if function in PAPER_FUNCTIONS:
+            title += f": {PAPER_FUNCTIONS[function].title}"
         series.setdefault(title, {})[algorithm] = rounded
     methods = {
         name: {

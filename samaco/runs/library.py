@@ -136,11 +136,3 @@ def _row(record: Record, context: Record) -> dict[str, Any]:
     arrays = {"hits": hits[:-1], "trace": trace, "checkpoints": context["checkpoints"]}
     packages = {"packages": context["platform"].get("packages", {})}
     return record | record["options"] | levels | arrays | packages
-
-
-def pick(frame: pd.DataFrame, column: str, **where: Any) -> np.ndarray:
-    """A column's values in the rows that match."""
-    mask = np.ones(len(frame), dtype=bool)
-    for name, value in where.items():
-        mask &= (frame[name] == value).to_numpy()
-    return np.array(frame[column][mask].tolist())

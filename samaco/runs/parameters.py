@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from samaco.algorithms import METHODS, OFFERED, settings
+from samaco.algorithms import OFFERED, PAPER_METHODS, settings
 from samaco.benchmarks import catalogue
 from samaco.benchmarks.catalogue import (
     DEFINITIONS,
-    FUNCTIONS,
     MOVED,
+    PAPER_FUNCTIONS,
     check_dimension,
     function_name,
 )
@@ -26,13 +26,15 @@ def _chosen(items: list[Any], everything: list[str], read: Callable[[Any], str])
 def algorithms(value: Any) -> list[str]:
     """The methods named, once each, in the paper's order."""
     items = inputs.listed("algorithms", value)
-    chosen = _chosen(items, list(METHODS), lambda item: inputs.choose("algorithm", item, METHODS))
-    return [name for name in METHODS if name in chosen]
+    chosen = _chosen(
+        items, list(PAPER_METHODS), lambda item: inputs.choose("algorithm", item, PAPER_METHODS)
+    )
+    return [name for name in PAPER_METHODS if name in chosen]
 
 
 def functions(value: Any) -> list[str]:
     """The functions named, once each, in the paper's order. "all" is the paper's 16."""
-    chosen = _chosen(catalogue.listed_functions(value), list(FUNCTIONS), function_name)
+    chosen = _chosen(catalogue.listed_functions(value), list(PAPER_FUNCTIONS), function_name)
     return [name for name in (*DEFINITIONS, *MOVED) if name in chosen]
 
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.runs import problems
 from samaco.runs.run import Run
 
@@ -42,7 +42,7 @@ class Protocol:
 
     def main(self) -> list[Run]:
         """The runs of Tables II and III."""
-        return self.grid(METHODS, FUNCTIONS)
+        return self.grid(PAPER_METHODS, PAPER_FUNCTIONS)
 
     def at_most(self, runs: int) -> "Protocol":
         """The same protocol with no more than this many runs."""

@@ -16,20 +16,20 @@ UNTESTABLE = "cannot be recomputed"
 def marks() -> pd.DataFrame:
     """Each t-test mark, recomputed at the printed figures and at the ends of their rounding."""
     table, rows = published.table2(), []
-    for (function, rival), theirs in table.dropna(subset="samaco_is").iterrows():
+    for (function, rival), theirs in table.dropna(subset="mark").iterrows():
         ours = table.loc[function, "samaco"]
         printed = [side[name] for side in (ours, theirs) for name in ("read_mean", "read_sd")]
         p, mark = _student(*map(float, printed))
         corners = itertools.product(*map(published.interval, printed))
         if not any(map(float, printed)):
             status = UNTESTABLE  # The paper tests FEs here, and prints no deviation for them.
-        elif mark == theirs["samaco_is"]:
+        elif mark == theirs["mark"]:
             status = FITS
         else:
             possible = {_student(*corner)[1] for corner in corners}
-            status = ROUNDING if theirs["samaco_is"] in possible else MISFIT
-        rows.append((function, rival, theirs["samaco_is"], mark, p, status))
-    columns = ["function", "algorithm", "samaco_is", "recomputed", "p", "status"]
+            status = ROUNDING if theirs["mark"] in possible else MISFIT
+        rows.append((function, rival, theirs["mark"], mark, p, status))
+    columns = ["function", "algorithm", "mark", "recomputed", "p", "status"]
     return pd.DataFrame(rows, columns=columns)
 
 

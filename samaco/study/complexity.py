@@ -89,7 +89,7 @@ def timings(library: Library, p: Protocol, algorithms: list[str]) -> tuple[pd.Da
     return times.assign(t0=record["t0"], t1=record["t1"]), context
 
 
-def table4(library: Library, p: Protocol, algorithms: list[str]) -> tuple[pd.DataFrame, Record]:
+def costs(library: Library, p: Protocol, algorithms: list[str]) -> tuple[pd.DataFrame, Record]:
     """Table IV by algorithm, with the range over the runs, and the hardware behind it."""
     times, context = timings(library, p, algorithms)
     times["complexity"] = (times["t2"] - times["t1"]) / times["t0"]

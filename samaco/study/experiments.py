@@ -8,8 +8,8 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.runs import problems, solvers
 from samaco.runs.problems import OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
 from samaco.runs.protocol import SOLVED, Protocol
@@ -63,7 +63,7 @@ DECIDING: dict[str, dict[str, Sequence[float]]] = {
         "elites": (0, 2, 4, 19),
     },
 }
-MULTIMODAL = tuple(FUNCTIONS)[9:]
+MULTIMODAL = tuple(PAPER_FUNCTIONS)[9:]
 
 
 def deciding(p: Protocol) -> list[Run]:
@@ -85,7 +85,7 @@ def stagnation(p: Protocol) -> list[Run]:
 def deviations(p: Protocol) -> dict[str, list[Run]]:
     """The runs under the other reading of each point that the paper leaves unclear."""
     return {
-        "truncation": p.grid(METHODS, ["f1"], change=TRUNCATED),
+        "truncation": p.grid(PAPER_METHODS, ["f1"], change=TRUNCATED),
         "lag": p.grid(["cmaes"], ["f5", "f6", "f7"], {"lag": 1.0}, stop=1e-6),
     }
 
@@ -135,9 +135,9 @@ def other_seeds(p: Protocol) -> dict[str, list[Run]]:
     """Whole columns again: SamACO's under two more seeds, and each rival's under one."""
     names = {"another seed": 3, "a third seed": 4}
     columns = [(name, "samaco", offset) for name, offset in names.items()]
-    columns += [(f"{a}, another seed", a, 3) for a in METHODS if a != "samaco"]
+    columns += [(f"{a}, another seed", a, 3) for a in PAPER_METHODS if a != "samaco"]
     return {
-        name: p.reseeded(offset).grid([algorithm], FUNCTIONS, stop=SOLVED, brief=True)
+        name: p.reseeded(offset).grid([algorithm], PAPER_FUNCTIONS, stop=SOLVED, brief=True)
         for name, algorithm, offset in columns
     }
 
@@ -167,7 +167,7 @@ def off_diagonal(p: Protocol, algorithms: Sequence[str], functions: Sequence[str
 
 def with_optima_moved(p: Protocol, algorithms: Sequence[str]) -> list[Run]:
     """All 16 rows of that table: the moved runs, and Table II's own for the other ten functions."""
-    changes = {f: OFF_DIAGONAL if f in ON_DIAGONAL else "" for f in FUNCTIONS}
+    changes = {f: OFF_DIAGONAL if f in ON_DIAGONAL else "" for f in PAPER_FUNCTIONS}
     return [run for f, change in changes.items() for run in p.grid(algorithms, [f], change=change)]
 
 
@@ -184,7 +184,10 @@ def today(p: Protocol) -> list[tuple[Protocol, list[str]]]:
         Protocol(min(p.runs, _INSTANCES), n, max(n * p.max_evals // p.dimension, 1), p.seed)
         for n in (5, 10, 20)
     )
-    return [*((size, problems.BBOB) for size in on_bbob), (p.at_most(_PEER_RUNS), list(FUNCTIONS))]
+    return [
+        *((size, problems.BBOB) for size in on_bbob),
+        (p.at_most(_PEER_RUNS), list(PAPER_FUNCTIONS)),
+    ]
 
 
 # Integer variables

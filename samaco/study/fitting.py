@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import FITTED_ON
 from samaco.paper import published
 from samaco.runs import solvers
@@ -66,7 +66,9 @@ AS_DESCRIBED: dict[str, Options] = {
 
 def as_described(p: Protocol) -> dict[str, list[Run]]:
     """The whole column of each method as its source describes it."""
-    return {a: p.grid([a], FUNCTIONS, o, stop=SOLVED, brief=True) for a, o in AS_DESCRIBED.items()}
+    return {
+        a: p.grid([a], PAPER_FUNCTIONS, o, stop=SOLVED, brief=True) for a, o in AS_DESCRIBED.items()
+    }
 
 
 def candidate_runs(p: Protocol, algorithm: str, options: Options) -> list[Run]:
@@ -101,7 +103,7 @@ def loss(runs: pd.DataFrame) -> float:
 
 def losses(library: Library, p: Protocol, algorithm: str) -> pd.DataFrame:
     """A rival's candidates from the least loss to the greatest, with the default marked."""
-    settings = METHODS[algorithm].Settings
+    settings = PAPER_METHODS[algorithm].Settings
     rows = [
         {
             "options": " ".join(f"{name}={value}" for name, value in options.items()),

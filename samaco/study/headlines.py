@@ -4,7 +4,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from samaco.algorithms import METHODS
+from samaco.algorithms import PAPER_METHODS
 from samaco.analysis import rank_tests, running_times, table_cells, targets
 from samaco.core.names import LABELS
 from samaco.paper import agreement, resemblance
@@ -89,12 +89,12 @@ class Headlines:
         """SamACO's mark against the control on each function."""
         own = self.main[self.main["algorithm"] == "samaco"]
         tests = rank_tests.rank_tests(own, {"redraw": self.redraw})
-        return tests.set_index("function")["samaco_is"]
+        return tests.set_index("function")["mark"]
 
     @cached_property
     def moved(self) -> pd.DataFrame:
         """The runs of Table II, with the six optima on the diagonal moved off it."""
-        return self.library.frame(experiments.with_optima_moved(self.p, list(METHODS)))
+        return self.library.frame(experiments.with_optima_moved(self.p, list(PAPER_METHODS)))
 
     @cached_property
     def moving(self) -> pd.DataFrame:
@@ -156,7 +156,7 @@ def figures(main: pd.DataFrame) -> pd.Series:
     found["Mean errors within a factor of 2 of the paper's"] = (
         f"{near['within 2']} of {near['means']}"
     )
-    for name, score in table_cells.totals(cells)["score"].items():
+    for name, score in table_cells.total_scores(cells)["score"].items():
         found[f"SamACO's total score against {LABELS[name]}"] = text.score(score)
     found["Best mean rank"] = f"{LABELS[ranks.idxmin()]}, {ranks.min():.2f}"
     found["Friedman's p for the ranks"] = f"{p:.2f}"

@@ -3,8 +3,8 @@
 import functools
 from typing import Any
 
-from samaco.algorithms import METHODS
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.algorithms import PAPER_METHODS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.comparison import contenders
 from samaco.runs.protocol import Protocol
 from samaco.runs.run import Run
@@ -21,12 +21,12 @@ PROFILES: dict[str, dict[str, Any]] = {
 @functools.cache
 def needs(p: Protocol) -> dict[str, list[Run]]:
     """The runs of each notebook that has any."""
-    functions, main = list(FUNCTIONS), p.main()
+    functions, main = list(PAPER_FUNCTIONS), p.main()
     own, seeds = p.grid(["samaco"], functions), _joined(e.other_seeds(p))
     fig6, fig7 = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7)
     default = p.grid(["samaco"], ["f6"], stop=1.0)  # `compare` names no option at its default.
     greed = [r for o in ({}, {"greed": 0.9}) for r in p.grid(["samaco"], ["f15"], o, stop=1.0)]
-    moved = e.off_diagonal(p, list(METHODS), functions)
+    moved = e.off_diagonal(p, list(PAPER_METHODS), functions)
     parts = _joined(e.ablations(p, functions)) + e.redraw(p, functions)
     fits = fitting.runs(p.at_most(fitting.PROTOCOL.runs).reseeded(1))
     wanted = {

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from samaco.algorithms import METHODS
+from samaco.algorithms import PAPER_METHODS
 from samaco.runs import verify
 from samaco.runs.library import Library, open_library, recomputation
 from samaco.runs.protocol import SOLVED, Protocol
@@ -44,7 +44,7 @@ def paper(
     library, runs = open_library(folder, workers, None, shipped=False), plan.paper_only(p)
     library.ensure(runs)
     timed = complexity.PROTOCOL if p == Protocol() else p
-    table, _ = complexity.table4(library, timed, list(METHODS))
+    table, _ = complexity.costs(library, timed, list(PAPER_METHODS))
     say(f"The new runs are in {folder}.\nTable IV on this machine:\n{table.round(3).to_string()}")
     checks = list(verify.compare_stores(stored, library.store, runs))
     shipped = Library(stored)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from samaco.analysis import rank_tests, statistics
 from samaco.analysis.statistics import bootstrap
-from samaco.benchmarks.catalogue import FUNCTIONS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import FITTED_ON, LABELS, NAMES
 from samaco.paper import published
 from samaco.runs.problems import ON_DIAGONAL
@@ -33,13 +33,13 @@ class _Measures:
         self.welch = welch
         self.groups = dict(iter(runs.groupby(["algorithm", "function"])))
         self.budget = runs["max_evals"].iloc[0]
-        self.functions = [f for f in FUNCTIONS if f not in without]
+        self.functions = [f for f in PAPER_FUNCTIONS if f not in without]
         self.timed = [f for f in published.table3_functions() if f not in without]
 
     def take(self, algorithm: str, column: str, functions: Iterable[str]) -> np.ndarray:
         return np.array([self.groups[algorithm, f][column] for f in functions])
 
-    def table3(self, algorithm: str, levels: Iterable[str] = published.LEVELS) -> np.ndarray:
+    def fes_to_levels(self, algorithm: str, levels: Iterable[str] = published.LEVELS) -> np.ndarray:
         return np.vstack([self.take(algorithm, f"fes_to_{e}", self.timed) for e in levels])
 
     def tested(self, rival: str, functions: Sequence[str]) -> np.ndarray:
@@ -61,7 +61,7 @@ class _Measures:
     def successes(self, rival: str) -> Effect:
         """Each run's share of successes, as the two levels of a function are not independent."""
         a, b = (
-            np.mean([np.isfinite(self.table3(name, [e])) for e in published.LEVELS], axis=0)
+            np.mean([np.isfinite(self.fes_to_levels(name, [e])) for e in published.LEVELS], axis=0)
             for name in ("samaco", rival)
         )
         return Effect(_name(rival), statistics.stratified(a, b), True, 0, POINTS)
@@ -70,7 +70,7 @@ class _Measures:
         def lead(a: np.ndarray, b: np.ndarray) -> np.ndarray:
             return np.subtract(*((s.mean(axis=-1) > 0.5).sum(axis=-1) for s in (a, b)))
 
-        solved = (np.isfinite(self.table3(name, [level])) for name in ("samaco", rival))
+        solved = (np.isfinite(self.fes_to_levels(name, [level])) for name in ("samaco", rival))
         return Effect(_name(rival), bootstrap(lead, *solved), True, 0, COUNT)
 
     def fes(self, rival: str, by_count: bool = False) -> Effect:
@@ -81,7 +81,7 @@ class _Measures:
             logs = np.log(means[0] / means[1])
             return np.sign(logs).sum(axis=-1) if by_count else np.exp(logs.mean(axis=-1))
 
-        ours, theirs = self.table3("samaco"), self.table3(rival)
+        ours, theirs = self.fes_to_levels("samaco"), self.table3(rival)
         both = np.minimum(np.isfinite(ours).sum(axis=1), np.isfinite(theirs).sum(axis=1)) >= 5
         if "f1" in self.timed:
             both[len(self.timed)] = False  # Its second level is the same event as its first.
@@ -105,7 +105,7 @@ class _Measures:
             a, b = statistics.ert(ours, self.budget), statistics.ert(theirs, self.budget)
             return (b < a).sum(axis=-1) - (a < b).sum(axis=-1)
 
-        samples = (self.table3(name, ["1e-6"]) for name in ("samaco", "cmaes"))
+        samples = (self.fes_to_levels(name, ["1e-6"]) for name in ("samaco", "cmaes"))
         return Effect("Its lead in functions", bootstrap(lead, *samples), True, 0, COUNT)
 
     def sooner(self, function: str, level: str) -> Effect:
@@ -207,7 +207,7 @@ def compared(
     on_f2_acor = published.table3()["successes"]["f2", "1e-6", "acor"]
     more = paper.more_functions("clpso").beside({"at 1e-6": paper.more_functions("clpso", "1e-6")})
     literally = {"on f14, the share of runs that get below error 1": paper.solves("f14")}
-    kinds = ([f for f in FUNCTIONS if f not in MULTIMODAL], MULTIMODAL)
+    kinds = ([f for f in PAPER_FUNCTIONS if f not in MULTIMODAL], MULTIMODAL)
     return {
         "outscores-ants": choices.scores(*_ANTS),
         "succeeds-more": Claim([paper.successes(rival) for rival in _ANTS]),
