@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from samaco.algorithms import PAPER_METHODS
-from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
+from samaco.benchmarks.catalogue import MOVED, PAPER_FUNCTIONS
 from samaco.runs import problems, solvers
 from samaco.runs.problems import OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
 from samaco.runs.protocol import SOLVED, Protocol
@@ -153,16 +153,14 @@ def latin(p: Protocol, functions: Sequence[str]) -> list[Run]:
     return p.grid(["samaco"], functions, LATIN, stop=SOLVED)
 
 
-def off_diagonal(p: Protocol, algorithms: Sequence[str], functions: Sequence[str]) -> list[Run]:
+def off_diagonal(p: Protocol, methods: Sequence[str], functions: Sequence[str]) -> list[Run]:
     """Table II's runs again, on the six functions whose optimum we move off the diagonal.
 
-    The budget, the seeds and every method's settings are those of Table II. These runs replace
-    its six rows, and the other ten stay. The measures are the paper's marks and total scores, as
-    printed and with errors below 1e-8 equal, and the mean ranks. SamACO's standing survives if
-    its mean rank is still the best, and no total score against a rival turns from a lead into a
-    deficit.
+    The budget, the seeds and every method's settings are those of Table II.
     """
-    return p.grid(algorithms, [f for f in functions if f in ON_DIAGONAL], change=OFF_DIAGONAL)
+    moved = [name for name, original in MOVED.items() if original in functions]
+    stored = map(solvers.algorithm_and_change, methods)
+    return [run for a, change in stored for run in p.grid([a], moved, change=change)]
 
 
 def with_optima_moved(p: Protocol, algorithms: Sequence[str]) -> list[Run]:

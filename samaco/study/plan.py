@@ -26,7 +26,7 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
     fig6, fig7 = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7)
     default = p.grid(["samaco"], ["f6"], stop=1.0)  # `compare` names no option at its default.
     greed = [r for o in ({}, {"greed": 0.9}) for r in p.grid(["samaco"], ["f15"], o, stop=1.0)]
-    moved = e.off_diagonal(p, list(PAPER_METHODS), functions)
+    moved = e.off_diagonal(p, [*PAPER_METHODS, "redraw"], functions)
     parts = _joined(e.ablations(p, functions)) + e.redraw(p, functions)
     fits = fitting.runs(p.at_most(fitting.PROTOCOL.runs).reseeded(1))
     wanted = {
