@@ -45,6 +45,9 @@ notebook-%: $(READY)
 	mkdir -p _build
 	PATH="$(CURDIR)/$(BIN):$$PATH" papermill notebooks/$*.ipynb _build/$*.ipynb
 
+page-%: $(READY)
+	$(BIN)/python tools/page.py $*
+
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2
 

@@ -23,7 +23,11 @@ launch_buttons:
 html:
   use_repository_button: false
   home_page_in_navbar: true
-  extra_footer: An independent replication, not the authors' code.
+  extra_footer: >-
+    An independent replication, not the authors' code.<br>
+    <a href="https://research.aston.ac.uk/en/publications/samaco-variable-sampling-ant-colony-optimization-algorithm-for-co">The paper</a> ·
+    <a href="samaco.pdf">Our article</a> · <a href="samaco-code.zip">Our code</a> ·
+    <a href="samaco.bib">BibTeX</a>
 
 latex:
   latex_engine: xelatex

@@ -2,44 +2,48 @@
 format: jb-book
 root: index
 parts:
-  - caption: The method
+  - caption: The paper, regenerated
     chapters:
-      - file: introduction
       - file: method
-      - file: plain
       - file: functions
-  - caption: The replication
-    chapters:
-      - file: agreement
       - file: table2
       - file: table3
       - file: fig6
       - file: fig7
       - file: fig8
       - file: table4
-      - file: claims
-      - file: figures
-  - caption: How far to trust it
+  - caption: What we found
     chapters:
-      - file: baselines
-      - file: sources
-      - file: controls
-      - file: deviations
-  - caption: A second look
-    chapters:
-      - file: audit
+      - file: agreement
       - file: diagonal
       - file: ants
       - file: today
       - file: conclusion
   - caption: Use it
     chapters:
-      - file: rerun
       - file: check
       - file: tutorial
       - file: compare
       - file: reference
-      - file: speed
-      - file: data
       - file: cite
-      - file: contribute
+  # The menu folds a chapter's sections until the reader is on one of them.
+  - caption: Appendix
+    chapters:
+      - file: introduction
+        title: How we judged
+        sections:
+          - file: controls
+          - file: claims
+          - file: audit
+      - file: baselines
+        sections:
+          - file: sources
+          - file: deviations
+      - file: rerun
+        title: Code, data and figures
+        sections:
+          - file: plain
+          - file: figures
+          - file: data
+          - file: speed
+          - file: contribute

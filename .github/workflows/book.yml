@@ -66,7 +66,7 @@ jobs:
 
   publish:
     if: github.event_name == 'push'
-    needs: book
+    needs: [test, book]
     runs-on: ubuntu-latest
     permissions:
       pages: write

@@ -1,10 +1,15 @@
-"""What a link can reach on the site besides its pages: two files, and each caption."""
+"""What a link can reach on the site besides its pages: a few files, and each caption."""
 
 import re
 
-#: The files of the top folder that the site carries. The article is the released one, so that a
-#: build needs no LaTeX.
-CARRIED = ("samaco.pdf", "CITATION.cff")
+#: What the site carries, by its path from the top folder and its address. The article is the
+#: released one, so that a build needs no LaTeX.
+CARRIED = {
+    "samaco.pdf": "samaco.pdf",
+    "CITATION.cff": "CITATION.cff",
+    "book/references.bib": "samaco.bib",
+    "samaco": "samaco-code.zip",
+}
 _LABEL = re.compile(r"(Fig\.|Table)\s([A-Z]*\d*)\.")
 
 

@@ -39,7 +39,7 @@ def book(out: Path, profile: str, library: Library, pdf: bool = False) -> None:
         if kept := os.environ.get(EXECUTED_VARIABLE):
             shutil.copytree(work / "executed", kept, dirs_exist_ok=True)
         pages.write(work / "executed", work / "source")
-        shutil.copytree(_render(work, "html"), work / "built" / "html")
+        shutil.copytree(render(work, "html"), work / "built" / "html")
         if pdf:
             printed = _make_pdf(work)
             for name in ("samaco.pdf", "html/samaco.pdf"):  # The site's was the released one.
@@ -50,7 +50,7 @@ def book(out: Path, profile: str, library: Library, pdf: bool = False) -> None:
 def _make_pdf(work: Path) -> Path:
     article.write(work / "executed", work / "source")
     shutil.rmtree(work / "_build")  # Sphinx would remember the site's pages and citations.
-    latex = _render(work, "latex")
+    latex = render(work, "latex")
     article.put_references_first(latex / "samaco.tex")
     for figure in (work / "source" / FILES_URL).glob("*.pdf"):
         shutil.copy(figure, latex)
@@ -59,11 +59,14 @@ def _make_pdf(work: Path) -> Path:
     return latex / "samaco.pdf"
 
 
-def _render(work: Path, builder: str) -> Path:
+def render(work: Path, builder: str, is_strict: bool = True) -> Path:
+    """Have Jupyter Book write work/source as "html" or "latex", and return the folder of that."""
     print(f"Writing {builder} ...", file=sys.stderr)
     command = [sys.executable, "-c", _JUPYTER_BOOK, "build"]
     command += [str(work / "source"), "--path-output", str(work), "--builder", builder]
-    _call("Jupyter Book", [*command, "--all", "-W", "--keep-going", "-q"], work)
+    if is_strict:
+        command += ["-W", "--keep-going"]
+    _call("Jupyter Book", [*command, "--all", "-q"], work)
     return work / "_build" / builder
 
 

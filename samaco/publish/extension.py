@@ -1,14 +1,17 @@
 """The Sphinx extension that `_config.yml` names, so that one configuration serves every build.
 
 It fills in the version and the buttons, applies `typography`, gives each caption an anchor, and
-adds the files that are no pages: the notebooks, the article, the redirects and the text for a
-search's excerpts. Under a plain ``jupyter-book build .`` it also stages the sources, as
-``samaco book`` does beforehand, and points Sphinx at them.
+adds the files that are no pages: the notebooks, the article, the code, the citation, the redirects
+and the text for a search's excerpts. Under a plain ``jupyter-book build .`` it also stages the
+sources, as ``samaco book`` does beforehand, and points Sphinx at them.
 """
 
 import json
 import os
+import re
 import shutil
+import zipfile
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -108,8 +111,7 @@ def _finish(app: Any, _: Any) -> None:
     if (written / "_sources").is_dir():
         for path in (locations.SOURCES / "notebooks").glob("[!.]*.ipynb"):
             shutil.copyfile(path, written / "_sources" / path.name)
-        for name in CARRIED:
-            shutil.copyfile(locations.SOURCES / name, written / name)
+        _write_carried(written)
         texts = {
             name: _paragraphs(app.env.get_doctree(name)) for name in sorted(app.env.found_docs)
         }
@@ -119,6 +121,21 @@ def _finish(app: Any, _: Any) -> None:
             refresh = f'<meta http-equiv="refresh" content="0; url={new}">'
             page = f'<!DOCTYPE html>{refresh}<title>Moved</title><a href="{new}">It has moved.</a>'
             (written / f"{old}.html").write_text(page, "utf-8")
+
+
+def _write_carried(written: Path) -> None:
+    for name in ("samaco.pdf", "CITATION.cff"):
+        shutil.copyfile(locations.SOURCES / name, written / name)
+    entries = (locations.SOURCES / "book" / "references.bib").read_text("utf-8").split("\n\n")
+    paper_and_ours = "\n\n".join(entries[:2]) + "\n"
+    (written / CARRIED["book/references.bib"]).write_text(paper_and_ours, "utf-8")
+    with zipfile.ZipFile(written / CARRIED["samaco"], "w", strict_timestamps=False) as archive:
+        archive.writestr("LICENSE", distribution("samaco").read_text("licenses/LICENSE") or "")
+        for folder in (Path(samaco.__file__).parent, locations.SOURCES / "notebooks"):
+            for path in sorted(folder.rglob("*.*")):
+                name = path.relative_to(folder.parent).as_posix()
+                if not re.search(r"/(\.|__pycache__/|_sources/)", name):
+                    archive.write(path, name, zipfile.ZIP_DEFLATED, compresslevel=1)
 
 
 def _stage(app: Any, _: Any) -> None:

@@ -21,10 +21,12 @@ CITATION = re.compile(r"\[([^][]+)\]\((?:\.\./book/)?references\.bib#([\w,]+)\)"
 FILE_LINK = re.compile(rf"\[([^][]+)\]\(\.\./({'|'.join(map(re.escape, CARRIED))})\)")
 _HEADING_LINK = re.compile(r"(?<=\]\()(?:[\w./-]*\.(?:ipynb|md))?#[^)]+")
 _LIST = "% list of the paper's figures and tables"
+_NOT_ON_THE_SITE = re.compile(r"^(.+\n)*.*<!-- not on the site -->\n", re.M)  # a whole paragraph
 _CAPTION = re.compile(
     r"\*\*(Fig\. \d|Table [IV]+)\.\*\* (.*?(?<!Fig)(?<!Eq)(?<!Eqs)\.(?=\s|$)|.*)", re.S
 )
 _FOLDED = {"hide-input", "parameters", "injected-parameters"}
+_OUTPUT_ONLY = "remove-input"
 
 
 def for_sphinx(markdown: str) -> str:
@@ -37,7 +39,8 @@ def for_sphinx(markdown: str) -> str:
 
 def _for_the_site(markdown: str) -> str:
     """Sphinx would move a linked file to a folder of its own, so those links are plain HTML."""
-    return for_sphinx(FILE_LINK.sub(r'<a href="\2">\1</a>', markdown))
+    linked = FILE_LINK.sub(lambda link: f'<a href="{CARRIED[link[2]]}">{link[1]}</a>', markdown)
+    return for_sphinx(linked)
 
 
 def _list_of_figures(executed: Path) -> str:
@@ -65,12 +68,12 @@ def true_cells(path: Path) -> list[Any]:
 def write(executed: Path, source: Path) -> None:
     """Write every page, without papermill's paths and times."""
     for path in source.glob("*.md"):
-        text = path.read_text("utf-8")
+        text = _NOT_ON_THE_SITE.sub("", path.read_text("utf-8"))
         if _LIST in text:
             text = text.replace(_LIST, _list_of_figures(executed))
         path.write_text(_for_the_site(text), "utf-8")
     for path in executed.glob("*.ipynb"):
-        notebook = nbformat.v4.new_notebook(cells=_folded(true_cells(path)))
+        notebook = nbformat.v4.new_notebook(cells=_folded(_result_first(true_cells(path))))
         kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
         notebook.metadata = {
             "kernelspec": kernel,
@@ -79,15 +82,29 @@ def write(executed: Path, source: Path) -> None:
         nbformat.write(notebook, source / path.name)
 
 
+def _result_first(cells: list[Any]) -> list[Any]:
+    """Show the output of each cell tagged ``result`` before the page's first code."""
+    results = []
+    for cell in cells:
+        if "result" in cell.metadata.get("tags", ()):
+            lifted = nbformat.v4.new_code_cell("# MyST-NB would skip a cell with no code.")
+            lifted.update(outputs=cell.outputs, metadata={"tags": [_OUTPUT_ONLY]})
+            results.append(lifted)
+            cell.outputs = []
+    first_code = next(k for k, cell in enumerate(cells) if cell.cell_type == "code")
+    return cells[:first_code] + results + cells[first_code:]
+
+
 def _folded(cells: list[Any]) -> list[Any]:
     """Folded cells that follow each other share one fold."""
     kept: list[Any] = []
     for cell in cells:
-        is_folded = not _FOLDED.isdisjoint(cell.metadata.get("tags", ()))
-        cell.metadata = {"tags": ["hide-input"] if is_folded else []}
+        tags = set(cell.metadata.get("tags", ()))
+        is_folded = not _FOLDED.isdisjoint(tags)
+        cell.metadata = {"tags": ["hide-input"] if is_folded else list(tags & {_OUTPUT_ONLY})}
         if cell.cell_type == "markdown":
             cell.source = _for_the_site(cell.source)
-        elif is_folded and kept and kept[-1].metadata["tags"]:
+        elif is_folded and kept and "hide-input" in kept[-1].metadata["tags"]:
             before = kept.pop()
             cell.outputs = before.outputs + cell.outputs
             cell.source = f"{before.source.rstrip()}\n\n{cell.source}"

@@ -28,13 +28,18 @@ _TOGETHER = ("index", "agreement", "introduction", "claims", "conclusion")
 
 def prepare(source: Path, executed: Path, profile: str, library: Library, pdf: bool) -> None:
     """Copy the pages to ``source``, compute what is missing, and execute the notebooks."""
+    lay_out(source, executed)
+    _execute_all(source / FILES_URL, executed, profile, library, pdf)
+
+
+def lay_out(source: Path, executed: Path) -> None:
+    """Copy all sources but the notebooks, and make the folders that executing those will fill."""
     _copy((SOURCES / "book").rglob("*"), SOURCES / "book", source)
     _copy([SOURCES / "_toc.yml", SOURCES / "_config.yml"], SOURCES, source)
     (source / "commands.txt").write_text(reference.commands(), encoding="utf-8")
     (source / "options.txt").write_text(reference.options(), encoding="utf-8")
     for folder in (source / FILES_URL, executed):
         folder.mkdir()
-    _execute_all(source / FILES_URL, executed, profile, library, pdf)
 
 
 def _copy(files: Iterable[Path], root: Path, destination: Path) -> None:
