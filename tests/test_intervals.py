@@ -1,9 +1,10 @@
 """Each kind of 95% interval covers the truth about that often, at the sizes that the book uses."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from samaco.analysis import statistics
+from samaco.analysis import running_times, statistics
 
 BUDGET = 50.0
 MEAN = np.exp(0.4**2 / 2)  # of the FEs below, whose spread is that of SamACO's on f15
@@ -15,6 +16,11 @@ def fes(rng, *shape, success=1.0):
 
 def ert(success):
     return MEAN + BUDGET * (1 - success) / success
+
+
+def ert_ratio(*samples):
+    runs = (pd.DataFrame({"fes_to_1": sample, "evaluations": BUDGET}) for sample in samples)
+    return running_times.ert_ratio(*runs)
 
 
 def targets(rng, runs, better=0.0):
@@ -48,9 +54,9 @@ KINDS = {
     "share": lambda r: (statistics.share(r.binomial(25, 0.8), 25), 0.8),
     "targets on 5 instances": lambda r: (statistics.stratified(targets(r, 5)), 0.52),
     "lead on 15": lambda r: (statistics.stratified(targets(r, 15, 0.1), targets(r, 15)), 0.08),
-    "ratio of ERTs": lambda r: (statistics.ert_ratio(2 * fes(r, 25), fes(r, 25), BUDGET), 2),
+    "ratio of ERTs": lambda r: (ert_ratio(2 * fes(r, 25), fes(r, 25)), 2),
     "ratio with failures": lambda r: (
-        statistics.ert_ratio(fes(r, 25, success=0.5), fes(r, 25, success=0.8), BUDGET),
+        ert_ratio(fes(r, 25, success=0.5), fes(r, 25, success=0.8)),
         ert(0.5) / ert(0.8),
     ),
     "trend": trend,

@@ -241,7 +241,7 @@ def plain_over_compiled(problem, error, runs, **settings):
         samaco.minimize(problem, target=target, max_evals=4e5, rng=rng) for _ in range(8 * runs)
     ]
     samples = [plain() for _ in range(runs)], [result.nfev for result in ours]
-    return statistics.ert_ratio(*(np.array(sample, float) for sample in samples), 0)
+    return statistics.bootstrap(lambda a, b: a.mean(-1) / b.mean(-1), *map(np.array, samples))
 
 
 @pytest.mark.slow

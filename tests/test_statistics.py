@@ -85,7 +85,13 @@ def test_verdicts_on_fes(ours, paper, verdict):
 
 def runs_of(algorithm, function, errors, fes):
     columns = dict.fromkeys(["fes_to_0", "fes_to_1", "fes_to_1e-6"], fes)
-    names = {"algorithm": algorithm, "function": function, "max_evals": 300_000, "stop": 0}
+    names = {
+        "algorithm": algorithm,
+        "function": function,
+        "max_evals": 300_000,
+        "evaluations": 300_000,
+        "stop": 0,
+    }
     return pd.DataFrame(names | {"error": errors} | columns)
 
 
@@ -204,16 +210,17 @@ def test_a_cell_of_table2_does_not_depend_on_the_scale(scale):
 
 def test_the_leader_and_its_lead_by_hand():
     rows = [
-        (name, "bbob-f1", 2, run, [fes, NAN])
-        for name, pair in {"samaco": (30, 30), "de": (10, 30), "ipop": (10, 20)}.items()
-        for run, fes in enumerate(pair)
+        (name, "bbob-f1", 2, run, [error], [20])
+        for name, pair in {"samaco": (200, 200), "de": (0, 200), "ipop": (0, 0)}.items()
+        for run, error in enumerate(pair)
     ]
-    runs = pd.DataFrame(rows, columns=["algorithm", "function", "dimension", "run", "hits"])
+    columns = ["algorithm", "function", "dimension", "run", "trace", "checkpoints"]
+    runs = pd.DataFrame(rows, columns=columns)
     found = targets.standings({"Separable": targets.by_group(runs)["Separable"]}, [10])
     assert found[["algorithm", "share", "lead", "gain"]].to_numpy().tolist() == [
-        ["ipop", 0.5, 0.25, 0.5],
-        ["de", 0.25, -0.25, 0.25],
-        ["samaco", 0, -0.5, 0],
+        ["ipop", 1, 0.5, 1],
+        ["de", 0.5, -0.5, 0.5],
+        ["samaco", 0, -1, 0],
     ]
 
 

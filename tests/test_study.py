@@ -124,13 +124,10 @@ def test_error_ratios_by_hand():
 
 
 def test_targets_are_counted_within_a_budget():
-    runs = pd.DataFrame(
-        {"function": ["b", "a"] * 2, "hits": [[1, 50], [9, np.nan], [60, 70], [1, 2]]}
-    )
-    assert targets.reached(runs.assign(dimension=2, run=[0, 0, 1, 1]), 25).tolist() == [
-        [0.5, 1],
-        [1, 0],
-    ]
+    traces = [[1e3, 90, 0], [1e3, 1.0, 0], [1e3, 1e3, 0], [1e3, 1e-9, 0]]
+    runs = pd.DataFrame({"function": ["b", "a"] * 2, "run": [0, 0, 1, 1], "trace": traces})
+    runs = runs.assign(dimension=2, checkpoints=[[40, 51, 100]] * 4)
+    assert targets.reached(runs, 25).tolist() == [[10 / 51, 1], [1 / 51, 0]]
 
 
 def test_a_brief_run_is_the_whole_run_with_less_stored(tmp_path):

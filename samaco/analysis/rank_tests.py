@@ -1,5 +1,7 @@
 """Compare runs by their final errors, with all errors within 1e-8 of the optimum tied."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -9,6 +11,7 @@ from samaco.benchmarks import SCHWEFEL_BEST, benchmark
 from samaco.runs.protocol import SOLVED
 
 
+@functools.cache
 def f10_gap() -> float:
     """The error of f10's true optimum in 30 dimensions, where the paper's is a rounded figure."""
     problem = benchmark("f10", 30)
@@ -17,8 +20,13 @@ def f10_gap() -> float:
 
 def floors(runs: pd.DataFrame) -> pd.Series:
     """For each run, the error at which it counts as solved."""
-    is_rounded = (runs["function"] == "f10") & (runs["dimension"] == 30)
-    return pd.Series(np.where(is_rounded, SOLVED + f10_gap(), SOLVED), runs.index)
+    return least_errors(runs) + SOLVED
+
+
+def least_errors(runs: pd.DataFrame) -> pd.Series:
+    """For each run, the error of the true optimum. That is 0, but for the paper's f10."""
+    functions = runs["stored_function" if "stored_function" in runs else "function"]
+    return ((functions == "f10") & (runs["dimension"] == 30)) * f10_gap()
 
 
 def tied(runs: pd.DataFrame) -> pd.DataFrame:
@@ -60,6 +68,25 @@ def rank_tests(base: pd.DataFrame, rivals: dict[str, pd.DataFrame]) -> pd.DataFr
     lead = tests["a"] - 0.5
     tests["p_holm"], tests["mark"] = table_cells.corrected_marks(tests["p"], lead, holm=True)
     return tests
+
+
+def tied_means(runs: pd.DataFrame, floor: float = SOLVED) -> pd.DataFrame:
+    """`table_cells.mean_errors`, with every mean within ``floor`` of the optimum given as that."""
+    means = table_cells.mean_errors(runs)
+    least = least_errors(runs).groupby(runs["function"]).first()
+    return means.mask(means.le(least[means.index] + floor, axis=0), floor)
+
+
+def sign_tests(errors: pd.DataFrame, first: str) -> pd.DataFrame:
+    """For each other column: the rows in which the ``first`` is lower, equal and higher.
+
+    ``p_sign`` is the sign test, which leaves out ties, with Holm's correction over those columns.
+    """
+    own, others = errors[first], errors.drop(columns=first)
+    signs = {"wins": others.gt, "ties": others.eq, "losses": others.lt}
+    counts = pd.DataFrame({name: holds(own, axis=0).sum() for name, holds in signs.items()})
+    p = list(map(statistics.sign_test, counts["wins"], counts["losses"]))
+    return counts.astype("Int64").assign(p_sign=statistics.holm(p))
 
 
 def mean_ranks(errors: pd.DataFrame) -> tuple[pd.Series, float]:

@@ -148,15 +148,20 @@ def fisher(a: int, of_a: int, b: int, of_b: int) -> float:
     return float(stats.fisher_exact([[a, of_a - a], [b, of_b - b]]).pvalue)
 
 
-def ert(fes: np.ndarray, budget: int) -> np.ndarray:
-    """Expected running time: all FEs spent, over the successes. NaN in ``fes`` is a failure."""
+def ert(fes: np.ndarray, spent: ArrayLike) -> np.ndarray:
+    """Expected running time: all FEs spent before a level or the end, over the successes.
+
+    NaN in ``fes`` is a failure, which is charged what it ``spent``: a number for each run, or the
+    budget where no run stops early.
+    """
+    is_success = np.isfinite(fes)
     with np.errstate(divide="ignore"):
-        return np.nan_to_num(fes, nan=budget).sum(axis=-1) / np.isfinite(fes).sum(axis=-1)
+        return np.where(is_success, fes, spent).sum(axis=-1) / is_success.sum(axis=-1)
 
 
-def ert_ratio(fes: np.ndarray, reference: np.ndarray, budget: int) -> Estimate:
-    """How many times the reference's expected running time a sample needs."""
-    return bootstrap(lambda a, b: ert(a, budget) / ert(b, budget), fes, reference)
+def sign_test(wins: int, losses: int) -> float:
+    """The exact two-sided p of so many wins and losses, if each were as likely as the other."""
+    return float(min(2 * special.bdtr(min(wins, losses), wins + losses, 0.5), 1))
 
 
 def rank_test(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, float]:

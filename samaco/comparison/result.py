@@ -1,14 +1,15 @@
-"""What `samaco.compare` returns: the runs, and Table II, Table III and Fig. 8 for them."""
+"""What `samaco.compare` returns: the runs, and the tables and figures of a paper for them."""
 
 import functools
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from samaco.analysis import rank_tests, table_cells
+from samaco.analysis import rank_tests, running_times, table_cells, targets
 from samaco.comparison import cautions
 from samaco.core import console, inputs, spreadsheet
 from samaco.core.names import LABELS
@@ -16,6 +17,7 @@ from samaco.report import convergence_plots, latex, layouts, markup, show, style
 from samaco.runs import export
 
 _TESTS = {"t": "a t-test", "welch": "Welch's t-test", "wilcoxon": "Wilcoxon's rank-sum test"}
+_BANDS = "Each line is the mean of the runs, and its band holds the middle half of them."
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,10 @@ class Comparison:
 
     def __init__(self, frame: pd.DataFrame, request: cautions.Request, reuse: str = "") -> None:
         self.frame, self._request, self._labels, self._reuse = frame, request, request.labels, reuse
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Tables and figures are made again on demand, since a figure may hold anything by now."""
+        return {name: value for name, value in vars(self).items() if not hasattr(Comparison, name)}
 
     def _labelled(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame.assign(**{c: frame[c].map(self._labels) for c in ("algorithm", "function")})
@@ -112,17 +118,14 @@ class Comparison:
         cells = table_cells.error_cells(self.frame, self._request.first, test, holm, floor)
         cells["note"] = cautions.cell_notes(self.frame, self._request)
         caption = [f"Mean error ± standard deviation {self._sizes()}."]
-        if tests := cells["p"].count():
-            corrected = f"with Holm's correction for {text.counted(tests, 'test')}"
+        if tested := cells["function"][cells["p"].notna()].tolist():
+            corrected = f"with Holm's correction for {text.counted(len(tested), 'test')}"
             caption.append(
                 f"By {_TESTS[test]} at 5%, {corrected if holm else 'uncorrected'}, "
                 f"{self._labels[self._request.first]} is better (†) or worse (‡), and its total "
                 "score is its wins less its losses."
             )
-            if floor is None or floor < self.frame["stop"].max():
-                caption.append("Where both always finish, their FEs decide.")
-            if floor is not None:
-                caption.append(f"In the test, errors below {floor:g} count as equal.")
+            caption += self._ties(self.frame[self.frame["function"].isin(tested)], floor)
             if test != "wilcoxon" and np.isinf(self.frame["error"]).any():
                 caption.append("Where an error is not finite, a rank-sum test stands in.")
         caption += cautions.sentences(self.frame, self._request)
@@ -130,6 +133,21 @@ class Comparison:
         by_cell = self.frame.groupby(["function", "algorithm"], sort=False)
         cells["has_nan"] = by_cell["NaN"].any().to_numpy()
         return Table(" ".join(caption), layouts.errors(cells, self._labels, digits), data)
+
+    def _ties(self, runs: pd.DataFrame, floor: float | None) -> list[str]:
+        """How the tests of these runs dealt with the least errors."""
+        known = runs[~runs["value"]]
+        is_floored = known["stop"] <= (-np.inf if floor is None else floor)
+        words = [] if is_floored.all() else ["Where both always finish, their FEs decide."]
+        if is_floored.any():
+            words.append(f"In the test, errors below {floor:g} count as equal.")
+        return words + self._unfloored(runs, floor)
+
+    def _unfloored(self, runs: pd.DataFrame, floor: float | None) -> list[str]:
+        names = [self._labels[key] for key in runs["function"][runs["value"]].unique()]
+        if floor is None or not names:
+            return []
+        return [f"No floor applies where the optimum is unknown: on {text.some(names)}."]
 
     def remarks(self) -> list[str]:
         """What a caption of the book must say of these runs."""
@@ -145,46 +163,76 @@ class Comparison:
 
     @functools.cached_property
     def evaluations(self) -> Table:
+        words = "Mean FEs to error ε over the runs that get there, and how many runs do."
+        return self._fes_table(table_cells.fes_cells(self.frame), "mean_fes", words)
+
+    @functools.cached_property
+    def running_times(self) -> Table:
+        words = (
+            f"Expected running time to error ε {self._sizes()}: the FEs that all runs spent before "
+            "they got there or ended, over the number that got there. Below it is how many did. "
+            "It is the cost of starting again until a run succeeds, so it depends on the budget. "
+            "It is rough where few runs succeed, and no difference is tested."
+        )
+        return self._fes_table(running_times.cells(self.frame), "ert", words, "early")
+
+    def _fes_table(self, cells: pd.DataFrame, column: str, words: str, *flags: str) -> Table:
         frame = self.frame
-        cells = table_cells.fes_cells(frame)
         # No run may try for a level below its target, and a level needs a true optimum.
         stops = frame["stop"].mask(frame["value"] | frame["optimum too high"], np.inf)
         least = cells["function"].map(stops.groupby(frame["function"]).max())
         cells = cells[cells["epsilon"].map(table_cells.LEVELS) >= least]
-        caption = [
-            "Mean FEs to error ε over the runs that get there, and how many runs do.",
-            f"× means none within {frame['max_evals'].iloc[0]:,} FEs.",
-        ]
+        caption = [words, f"× means none within {frame['max_evals'].iloc[0]:,} FEs."]
         if cells.empty:
             caption = ["There is no table of FEs to an error level."]
         if frame["value"].any():
             caption.append("A function whose optimum is unknown has no errors to count them to.")
         if (frame["stop"] > min(table_cells.LEVELS.values())).any():
             caption.append("Levels below the target are left out.")
-        flags = ["box ±600", "outside", "optimum too high"]
-        caption += cautions.sentences(frame, self._request, flags)
-        shown = layouts.fes(cells, self._labels, counted=len(frame) < self._request.total)
+        if any(frame[flag].any() for flag in flags):
+            caption.append("A run that returned early is charged only what it spent.")
+        caption += cautions.sentences(frame, self._request, ["box ±600", "optimum too high"])
+        shown = layouts.fes(cells, self._labels, len(frame) < self._request.total, column)
         return Table(" ".join(caption), shown, self._labelled(cells))
 
     @functools.cached_property
     def ranks(self) -> Table:
-        frame = self.frame[~self.frame["optimum too high"]]
+        return self.ranked()
+
+    def ranked(self, floor: float | None = None) -> Table:
+        """The mean ranks and the sign tests, with all mean errors below ``floor`` tied."""
+        floor = None if floor is None else inputs.error_level("floor", floor)
+        frame, first = self.frame[~self.frame["optimum too high"]], self._request.first
         tied = frame.assign(error=np.maximum(frame["error"], frame["stop"]))
-        errors = table_cells.mean_errors(tied).dropna()
+        errors, known = table_cells.mean_errors(tied).dropna(), tied[~tied["value"]]
+        is_floored = floor is not None and (known["stop"] <= floor).any()
+        if floor is not None and is_floored:
+            errors.update(rank_tests.tied_means(known, floor))
         ranks, p = rank_tests.mean_ranks(errors)
+        signs = pd.DataFrame(columns=["wins", "ties", "losses", "p_sign"], dtype=float)
         caption = [
             f"Mean rank over {text.counted(len(errors), 'function')}, where 1 is the least mean "
             f"error {self._sizes()}. Ties share their ranks.",
+            *([f"Means within {floor:g} of the optimum tie."] if is_floored else []),
+            *self._unfloored(frame, floor),
             "Friedman's test needs three methods and two functions."
             if np.isnan(p)
             else f"Friedman's test of equal ranks gives p = {p:.2g}, by the χ² approximation, "
             "which is rough for few functions. A large p does not show that the methods are equal.",
-            *cautions.sentences(self.frame, self._request, ["outside", "optimum too high"]),
         ]
-        data = pd.DataFrame({"algorithm": ranks.index.map(self._labels), "mean_rank": ranks.values})
-        rows = [(markup.Cell(name), f"{rank:.2f}") for name, rank in data.to_numpy()]
-        shown = pd.DataFrame(rows, columns=["Method", "Mean rank"])
-        return Table(" ".join(caption), shown, data.assign(p=p))
+        if first in errors and len(errors) and len(ranks) > 1:
+            signs = rank_tests.sign_tests(errors, first)
+            caption.append(
+                f"The counts are the functions on which {self._labels[first]} wins, ties and "
+                "loses, and their p is that of an exact sign test without the ties, with Holm's "
+                f"correction for {text.counted(len(signs), 'test')}. Only the order of the means "
+                "is used, so the table shows neither how large a lead is nor whether it is chance "
+                "on any one function."
+            )
+        caption += cautions.sentences(self.frame, self._request, ["optimum too high"])
+        data = pd.DataFrame({"mean_rank": ranks, "p": p}).join(signs)
+        data = data.rename(self._labels).rename_axis("algorithm").reset_index()
+        return Table(" ".join(caption), layouts.ranks(data), data)
 
     @functools.cached_property
     def curves(self) -> pd.DataFrame:
@@ -192,44 +240,94 @@ class Comparison:
 
     @functools.cached_property
     def convergence(self) -> Figure:
-        columns, height = convergence_plots.panel_sizes(self.curves)
+        sizes = convergence_plots.panel_sizes(self.curves)
         with style.applied():
-            return convergence_plots.convergence(self.curves, columns, height, labels=self._labels)
+            figure = convergence_plots.convergence(self.curves, *sizes, "mean", self._labels, True)
+            style.footnote(figure, _BANDS)
+        return figure
 
-    def _picture(self, kind: str) -> bytes:
+    @functools.cached_property
+    def _targets(self) -> tuple[pd.DataFrame, str]:
+        """The curves of `ecdf`, and its caption."""
+        frame, levels = self.frame, targets.tried(self.frame["stop"].max())
+        methods = frame.groupby("function")["algorithm"].transform("nunique")
+        is_whole = methods == frame["algorithm"].nunique()
+        runs = frame[is_whole & ~frame["value"] & ~frame["optimum too high"]]
+        if runs.empty or not levels.size:
+            words = "There is no curve: it needs a true optimum, and targets from error 100 down."
+            return pd.DataFrame(columns=["dimension", "algorithm", "fes", "share"]), words
+        used, functions = runs["function"].nunique(), frame["function"].nunique()
+        words = (
+            f"The share of {text.counted(levels.size, 'target')}, which are errors from 100 down "
+            f"to {levels[0]:.3g}, that a run has reached, averaged over the runs and over "
+            f"{text.counted(used, 'function')}. It is read from the traces, so it is exact only at "
+            "their checkpoints, and it simulates no restarts."
+        )
+        if used < functions:
+            words += " A function is left out if it lacks a true optimum, or the runs of a method."
+        return targets.curves(runs), words
+
+    @functools.cached_property
+    def ecdf(self) -> Figure:
+        curves, words = self._targets
         with style.applied():
-            return show.drawn_as(kind, self.convergence)
+            figure = convergence_plots.ecdf(curves, self._labels)
+            style.footnote(figure, words)
+        return figure
 
-    def save(self, folder: str | Path) -> None:
-        """Write the runs, the three tables and the figure into a folder, over files of their names.
+    def save(
+        self,
+        folder: str | Path,
+        test: str = "t",
+        correction: str | None = None,
+        floor: float | None = None,
+        digits: int = 3,
+    ) -> None:
+        """Write the runs, the tables and the figures into a folder, over files of their names.
 
         A CSV file has no place for a caption, so those are in ``captions.txt``. Files outlive the
         call that printed which runs were reused, so each caption says that too.
         """
+        tables = {
+            "errors": self.tested(test, correction, floor, digits),
+            "evaluations": self.evaluations,
+            "running_times": self.running_times,
+            "ranks": self.ranked(floor),
+        }
         folder = Path(folder).expanduser()
         folder.mkdir(parents=True, exist_ok=True)
+        shares, of_ecdf = self._targets
         data = {"runs": self.runs, "convergence-data": self._labelled(self.curves)}
-        tables = {"errors": self.errors, "evaluations": self.evaluations, "ranks": self.ranks}
+        data["ecdf-data"] = shares.assign(algorithm=shares["algorithm"].map(self._labels))
         for name, plain in tables.items():
             table = replace(plain, caption=f"{plain.caption} {self._reuse}".rstrip())
             table.to_csv(folder / f"{name}.csv")
             table.to_latex(folder / f"{name}.tex")
             data[f"{name}-data"] = table.data
         captions = [f"{name}: {table.caption}" for name, table in tables.items()]
+        remarks = cautions.sentences(self.frame, self._request, [])
+        captions += [" ".join([f"convergence: {_BANDS}", *remarks])]
+        captions += [" ".join([f"ecdf: {of_ecdf}", *remarks])]
         words = "\n\n".join(filter(None, [*captions, self._reuse]))
         (folder / "captions.txt").write_text(f"{words}\n", "utf-8")
         for name, frame in data.items():
             (folder / f"{name}.csv").write_bytes(spreadsheet.encoded(markup.data_as_csv(frame)))
-        for kind in ("svg", "pdf"):
-            (folder / f"convergence.{kind}").write_bytes(self._picture(kind))
+        for name, figure in {"convergence": self.convergence, "ecdf": self.ecdf}.items():
+            for kind in ("svg", "pdf"):
+                (folder / f"{name}.{kind}").write_bytes(_picture(figure, kind))
 
     def __repr__(self) -> str:
         return f"{self.errors}\n\n{self.evaluations}\n\n{console.printable(self._reuse)}".rstrip()
 
     def _repr_html_(self) -> str:
-        source = show.data_address(self._picture("png"), "image/png")
+        source = show.data_address(_picture(self.convergence, "png"), "image/png")
         picture = (
             f'<img alt="The mean error of each method against FEs" src="{source}" width="730">'
         )
         tables = self.errors._repr_html_() + self.evaluations._repr_html_()
         return tables + picture + markup.as_paragraph(self._reuse)
+
+
+def _picture(figure: Figure, kind: str) -> bytes:
+    with style.applied():
+        return show.drawn_as(kind, figure)

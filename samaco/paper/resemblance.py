@@ -20,9 +20,7 @@ def of_runs(runs: pd.DataFrame, tied: bool = True) -> pd.DataFrame:
     """The table of some runs of SamACO and its rivals."""
     tested = rank_tests.tied(runs).assign(stop=0.0) if tied else runs
     marks = table_cells.error_cells(tested).set_index(["function", "algorithm"])["mark"]
-    cells = runs.assign(floor=rank_tests.floors(runs)).groupby(["function", "algorithm"])
-    means = cells[["error", "floor"]].mean().loc[marks.index]
-    mean = means["error"].where(means["error"] > means["floor"], SOLVED)
+    mean = rank_tests.tied_means(runs).unstack().swaplevel()[marks.index]
     return pd.DataFrame({"mean": mean, "mark": marks})
 
 

@@ -84,15 +84,29 @@ def _digits(row: pd.DataFrame, least: int) -> int:
     return 17
 
 
-def fes(cells: pd.DataFrame, labels: Labels = LABELS, counted: bool = False) -> pd.DataFrame:
-    """Table III: the mean FEs, over the share of successes or their count."""
+def fes(
+    cells: pd.DataFrame, labels: Labels = LABELS, counted: bool = False, of: str = "mean_fes"
+) -> pd.DataFrame:
+    """Table III: the mean FEs or the ERT, over the share of successes or their count."""
 
     def write(c: Any) -> Cell:
         if counted:
-            return Cell(count(c.mean_fes), f"{c.successes} of {c.runs} ok")
-        return Cell(count(c.mean_fes), f"{c.successes / c.runs:.0%} ok")
+            return Cell(count(getattr(c, of)), f"{c.successes} of {c.runs} ok")
+        return Cell(count(getattr(c, of)), f"{c.successes / c.runs:.0%} ok")
 
     return pivot(cells, ["function", "epsilon"], write, labels=labels)
+
+
+def ranks(data: pd.DataFrame) -> pd.DataFrame:
+    """Each method's mean rank, and the sign test of the first against it."""
+    rows = []
+    for row in data.itertuples():
+        cells = {"Method": Cell(row.algorithm), "Mean rank": f"{row.mean_rank:.2f}"}
+        if pd.notna(row.p_sign):
+            cells["Wins / ties / losses"] = f"{row.wins} / {row.ties} / {row.losses}"
+            cells["p"] = f"{row.p_sign:.2g}"
+        rows.append(cells)
+    return pd.DataFrame(rows)
 
 
 def settings(algorithm: str) -> pd.DataFrame:

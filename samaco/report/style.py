@@ -1,6 +1,8 @@
 """One look for all figures. Each method keeps a colour and a line of its own."""
 
 import contextlib
+import io
+import textwrap
 from collections.abc import Collection, Iterator, Mapping
 from itertools import cycle
 from typing import Any
@@ -57,6 +59,11 @@ class JournalFigure(Figure):
         with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
             super().savefig(*arguments, **options)
 
+    def _repr_png_(self) -> bytes:
+        """Without this, a notebook shows a bare figure only once pyplot has been used."""
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=100, metadata={"Software": None})
+        return buffer.getvalue()
+
 
 def apply() -> None:
     """Set the book's look, in place of the user's. Figures avoid pyplot, and so need no backend."""
@@ -106,7 +113,11 @@ def literal(label: str) -> str:
 
 def thousands() -> ticker.Formatter:
     """Ticks such as 50k."""
-    return ticker.FuncFormatter(lambda x, _: f"{x / 1000:g}k" if x >= 1000 else f"{x:g}")
+    return ticker.FuncFormatter(_in_thousands)  # A lambda would keep the figure from being pickled.
+
+
+def _in_thousands(value: float, _: int | None) -> str:
+    return f"{value / 1000:g}k" if value >= 1000 else f"{value:g}"
 
 
 def panels(count: int, columns: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
@@ -125,3 +136,10 @@ def legend(figure: Figure, columns: int = 4) -> None:
     pairs = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in figure.axes)
     handles = {label: handle for axis_pairs in pairs for handle, label in axis_pairs}
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
+
+
+def footnote(figure: Figure, words: str) -> None:
+    """Small print below a figure, which may be shown with no caption."""
+    lines = textwrap.wrap(literal(words), 120)
+    figure.supxlabel("\n".join(lines), fontsize=8)
+    figure.set_figheight(figure.get_figheight() + 0.14 * len(lines))
