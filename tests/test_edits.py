@@ -94,6 +94,19 @@ def test_saved_parameters_give_one_warning_and_the_books_take_it_away(edited):
     assert Shown(restored.cells).warnings == 0
 
 
+@pytest.mark.parametrize(("name", "file"), [("table2", "table-ii"), ("table3", "table-iii")])
+def test_the_table_is_ours_alone_and_its_download_has_the_words_of_the_second_view(
+    edited, name, file
+):
+    shown = edited(name)
+    ours, beside = re.findall(r'class="samaco-table".*', shown.html)
+    assert not re.search("paper|verdict", ours)
+    on_page = re.findall(r'class="verdict"><i>([^<]+)', beside)
+    downloaded = shown.data(f"{file}.csv")["verdict"].tolist()
+    assert downloaded == on_page == pd.read_csv(ROOT / f"tables/{name}.csv")["shown_as"].tolist()
+    assert {"not compared", "passes one test"} < set(downloaded)
+
+
 def test_a_readers_own_variables_and_spellings_raise_no_alarm(edited):
     own = "seed = 0\nseeds = [1, 2]\ncolour = 'red'\nn = 2 * seed\nfunction = 'f5'"
     shown = edited("table3", {"seed = 0": own, "runs = 25": "runs = 5 * 5"}, max_evals="3e5")

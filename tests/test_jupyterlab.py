@@ -182,7 +182,7 @@ def test_edit_save_restart_and_run_all(lab):
     )
     lab.type_parameters(f"{edit}\nseeds = [1, 2]")
     lab.clear()
-    lab.saved("table2", lambda cells: "runs = 5\n" in cells[1].source)
+    lab.saved("table2", lambda cells: any("runs = 5\n" in cell.source for cell in cells))
     lab.restart_and_run_all()
     shown = str(lab.outputs())
     assert (shown.count(WARNING), "Error" in shown) == (1, False)

@@ -8,7 +8,7 @@ from scipy import stats
 from samaco.analysis import rank_tests, running_times, statistics, table_cells, targets
 from samaco.paper import agreement, beside, published
 from samaco.paper.agreement import error_verdict, fes_verdict
-from samaco.report import latex, markup, text
+from samaco.report import journal_layout, latex, markup, text
 from samaco.study import audit, fitting
 
 NAN = np.nan
@@ -190,6 +190,23 @@ def test_a_cell_of_fes_is_short_on_the_page_and_plain_in_a_csv_file():
         "f2; Schwefel 2.21,1,227k (12); paper: never; differs",
         "f4; Noisy quartic,1,19; paper: 49.9k; differs",
     ]
+
+
+def test_table3_has_two_columns_for_a_method_and_no_page_parts_them():
+    methods = ["samaco", "caco", "coac", "acor", "clpso", "fep", "cmaes"]
+    levels = [("1", 227_212.0, 12), ("1e-6", NAN, 0)]
+    rows = [("f2", e, m, fes, n) for e, fes, n in levels for m in methods]
+    cells = pd.DataFrame(
+        rows, columns=["function", "epsilon", "algorithm", "mean_fes", "successes"]
+    )
+    table = beside.fes_alone(cells.assign(runs=25))
+    assert table.iloc[:, :4].to_numpy().tolist() == [
+        ["f2", markup.Cell("1"), "227,212", "48"],
+        ["f2", markup.Cell("1e-6"), "×", "0"],
+    ]
+    heads = [part.rows[0] for part in journal_layout.parts(*markup.grid(table), "")]
+    assert len(heads) > 1
+    assert all(head[-1].small == ["%ok"] and head[2].small == ["FEs"] for head in heads)
 
 
 def test_text_stays_text_in_tables():

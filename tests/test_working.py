@@ -65,10 +65,11 @@ def test_one_visible_line_adds_a_method_and_its_cautions_reach_the_table(monkeyp
     )
     mine = '{**given.algorithms, "<My> *own*": lambda fun, bounds, rng: fun(bounds[0] * 15)}  #'
     chosen = {"functions": "f5", "algorithms": "samaco, cmaes", "workers": 1}
-    run_here("table2", "{**given.algorithms}  #", mine, **chosen)
-    _, caption, table, _ = shown
+    names, _ = run_here("table2", "{**given.algorithms}  #", mine, **chosen)
+    assert list(names["scores"].index) == ["cmaes"]  # What is not tested gets no score either.
+    _, caption, table, _, _, _, beside, _ = shown
     assert [str(head) for head in table][1:] == ["SamACO", "CMA-ES", "<My> *own*"]
-    assert table.iloc[0, 1].kind == "easy"
+    assert (table.iloc[0, 1].kind, beside.iloc[0, 1].kind) == ("", "easy")
     assert "identical runs" in table.iloc[0, 3].below
     assert "†" not in table.iloc[0, 3].text
     assert "“Identical runs” are one result" in caption

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import pandas as pd
 
 from samaco.algorithms import PAPER_METHODS
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
-from samaco.paper import agreement
+from samaco.paper import agreement, beside
 from samaco.runs import revisions
 from samaco.runs.library import Library, open_library
 from samaco.runs.protocol import Protocol
@@ -53,6 +54,11 @@ def picture() -> bytes:
     return base64.b64decode(next(data["image/png"] for data in shown if "image/png" in data))
 
 
+def _worded(cells: pd.DataFrame) -> pd.DataFrame:
+    """The released ``verdict`` stays, and a last column gives the word that the page shows."""
+    return cells.assign(shown_as=beside.words(cells))
+
+
 def tables(library: Library) -> dict[str, str]:
     """Each file of tables/, to six digits, so that no platform's last bits show."""
     by_function = (
@@ -60,8 +66,8 @@ def tables(library: Library) -> dict[str, str]:
     )
     main = library.frame(list(by_function))
     frames = {
-        "table2": agreement.judge_table2(main).rename(columns=_RELEASED_COLUMNS),
-        "table3": agreement.judge_table3(main),
+        "table2": _worded(agreement.judge_table2(main)).rename(columns=_RELEASED_COLUMNS),
+        "table3": _worded(agreement.judge_table3(main)),
         "table4": complexity.costs(library, complexity.PROTOCOL, list(PAPER_METHODS))[
             0
         ].reset_index(),

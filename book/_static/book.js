@@ -25,6 +25,8 @@
         const isWide = table
           ? !fits(table, box)
           : !box.querySelector(boxes) && [box, inner].some((e) => e.scrollWidth > e.clientWidth + 1);
+        // Table III's column of levels stays in view beside its column of names.
+        if (table) box.style.setProperty("--level-left", `${table.querySelector("th").offsetWidth}px`);
         sign.hidden = !isWide;
         box.classList.toggle("samaco-fits", !isWide);
         box.classList.toggle("samaco-wide", isWide);

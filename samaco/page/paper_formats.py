@@ -10,7 +10,8 @@ from samaco.page.captioned import figure, table
 from samaco.paper import beside
 from samaco.report import convergence_plots, layouts, setting_plots, show, text, widgets
 
-_LEGEND = f"The word in each coloured cell is our verdict on it: {beside.VERDICT_KEY}."
+_LEGEND = f"The word under each of our figures is our verdict: {beside.VERDICT_KEY}."
+_NO_CELL = "it needs the paper's methods, functions and protocol, and unchanged code"
 _TESTS = {
     "t": "Student's t-test",
     "welch": "Welch's t-test",
@@ -18,51 +19,64 @@ _TESTS = {
 }
 
 
-def errors_table(label: str, caption: str, cells: pd.DataFrame, result: Comparison) -> None:
+def errors_table(
+    label: str, caption: str, cells: pd.DataFrame, result: Comparison, *, alone: bool = False
+) -> None:
     """Table II, from a ``mean``, ``sd`` and ``mark`` by function and algorithm.
 
-    The columns of `samaco.paper.judge_errors` add the paper's rows. Whatever the comparison
-    ``result`` has to say of its runs is added too, and runs that it cannot test lose their marks.
-    The caption names the test that gives these marks, and ``{sizes}`` in it becomes the number of
-    runs, the dimension and the budget.
+    The columns of `samaco.paper.judge_errors` add the paper's rows, unless ours are to stand
+    ``alone``. Whatever the comparison ``result`` has to say of its runs is added too, and runs that
+    it cannot test lose their marks. The caption names the test that gives these marks, and
+    ``{sizes}`` in it becomes the number of runs, the dimension and the budget.
     """
+    if cells.empty:
+        return _say_why_none(label, _NO_CELL)
     notes = result.errors.data.set_index(["function", "algorithm"]).loc[cells.index]
     cells = cells.assign(mark=cells["mark"].where(notes["p"].notna(), ""), note=notes["note"])
     flat = cells.reset_index()
     keyed, labels = _keyed(flat, result)
     if (cells["mark"] != "").any():
-        name = show.literal(labels[keyed["algorithm"].iloc[0]])
+        name = show.literal(labels[result.frame["algorithm"].iloc[0]])
         caption += f" By {_test_behind(cells['mark'], result)} {name} is better (†) or worse (‡)."
-    if _has_verdicts(flat):
-        caption += f" Each function has a row of our results, and one of the paper's. {_LEGEND}"
+    if _has_verdicts(flat) and not alone:
+        caption += f" Each row of ours stands above the paper's. {_LEGEND}"
         shown = beside.errors_beside_paper(keyed, labels)
     else:
         shown = layouts.errors(keyed, labels)
-    table(label, _full_caption(caption, result), shown, flat)
+    return table(label, _full_caption(caption, result), shown, _with_words(flat))
 
 
-def fes_table(label: str, caption: str, cells: pd.DataFrame, result: Comparison) -> None:
+def fes_table(
+    label: str, caption: str, cells: pd.DataFrame, result: Comparison, *, alone: bool = False
+) -> None:
     """Table III, from ``mean_fes``, ``successes`` and ``runs`` by function, epsilon and algorithm.
 
-    The columns of `samaco.paper.judge_fes` add the paper's figures, and ``result`` its remarks and
-    the caption's ``{sizes}``.
+    The columns of `samaco.paper.judge_fes` add the paper's figures, unless ours are to stand
+    ``alone``. ``result`` adds its remarks and the caption's ``{sizes}``.
     """
+    if cells.empty:
+        return _say_why_none(label, _NO_CELL)
     order = list(result.runs["function"].unique())
     flat = cells.reset_index().sort_values(
         "function", key=lambda f: f.map(order.index), kind="stable"
     )
-    if _has_verdicts(flat):
-        caption += f""" Ours are on the first line, and the paper's on the second. Brackets give the
-            successes where some runs fail, and k is a thousand. {_LEGEND}"""
+    if _has_verdicts(flat) and not alone:
+        caption += f""" Ours stand above the paper's. Brackets give the successes where some runs
+            fail, and k is a thousand. {_LEGEND}"""
         shown = beside.fes_beside_paper(*_keyed(flat, result))
     else:
-        caption += " Below each is the share of the runs that succeed, and × means none."
-        shown = layouts.fes(*_keyed(flat, result))
-    table(label, _full_caption(caption, result), shown, flat)
+        caption += " “%ok” is the share of the runs that get there, and × means none."
+        shown = beside.fes_alone(*_keyed(flat, result))
+    return table(label, _full_caption(caption, result), shown, _with_words(flat))
 
 
 def _has_verdicts(cells: pd.DataFrame) -> bool:
     return "verdict" in cells and bool(cells["verdict"].notna().any())
+
+
+def _with_words(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells for a download, whose verdicts read as they do on the page."""
+    return cells.assign(verdict=beside.words(cells)) if _has_verdicts(cells) else cells
 
 
 def _keyed(cells: pd.DataFrame, result: Comparison | None) -> tuple[pd.DataFrame, dict[str, str]]:

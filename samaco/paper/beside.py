@@ -1,4 +1,4 @@
-"""Our Tables I to IV, laid out beside the paper's figures."""
+"""Our Tables I to III in the paper's layout, and beside its figures."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from samaco.core.names import LABELS
 from samaco.paper import published
 from samaco.report.layouts import Labels, error_cell, pivot, settings, with_totals
 from samaco.report.markup import KINDS, WORDS, Cell
-from samaco.report.text import listing, thousands
+from samaco.report.text import count, listing, thousands
 
 VERDICT_KEY = listing([WORDS[kind] for kind in KINDS]).replace(" and ", " or ")
 
@@ -20,6 +20,11 @@ def kind(cell: Any) -> str:
     if pd.isna(cell.verdict):
         return ""
     return "easy" if cell.easy and cell.verdict != "fitted" else cell.verdict
+
+
+def words(cells: pd.DataFrame) -> list[str]:
+    """Each cell's verdict as the page words it."""
+    return [WORDS.get(kind(cell), "") for cell in cells.itertuples()]
 
 
 def errors_beside_paper(cells: pd.DataFrame, labels: Labels = LABELS) -> pd.DataFrame:
@@ -42,10 +47,22 @@ def errors_beside_paper(cells: pd.DataFrame, labels: Labels = LABELS) -> pd.Data
     rows = pd.concat([ours, paper[has_printed.to_numpy()]]).sort_index(kind="stable")
     totals = table_cells.total_scores(cells)
     table = with_totals(rows.reset_index(drop=True), totals, labels=labels)
-    if len(ours) < len(PAPER_FUNCTIONS) or cells["algorithm"].iloc[0] != "samaco":
+    if len(ours) < len(PAPER_FUNCTIONS) or not cells["paper_mark"].fillna("").any():
         return table
     printed = published.totals().filter(totals.index, axis=0)
     return with_totals(table, printed, "Paper's score", labels)
+
+
+def fes_alone(cells: pd.DataFrame, labels: Labels = LABELS) -> pd.DataFrame:
+    """Table III as the paper prints it: for each method, a column of FEs and one of successes."""
+    rows = ["function", "epsilon"]
+    fes = pivot(cells, rows, lambda c: count(c.mean_fes), labels=labels)
+    shares = pivot(cells, rows, lambda c: f"{100 * c.successes / c.runs:.3g}", labels=labels)
+    columns = [fes["Function"].map(lambda head: head.text), fes["ε"]]
+    for method in fes.columns[len(rows) :]:
+        columns += [fes[method].rename(Cell(method.text, "FEs"))]
+        columns += [shares[method].rename(Cell("", "%ok"))]
+    return pd.concat(columns, axis=1)
 
 
 def fes_beside_paper(cells: pd.DataFrame, labels: Labels = LABELS) -> pd.DataFrame:

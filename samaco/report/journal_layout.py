@@ -55,7 +55,7 @@ def parts(cells: list[list[Cell]], prose: list[bool], caption: str) -> Iterator[
         widths = [_column_width([row[j] for row in rows], size, p) for j, p in enumerate(prose)]
         if _total(widths) <= _WIDTH:
             break
-    for columns in _blocks(widths, _naming_columns(cells)):
+    for columns in _blocks(widths, _naming_columns(cells), _columns_per_title(cells[0])):
         block = [[row[j] for j in columns] for row in rows]
         whole = _fitted(block, size, [widths[j] for j in columns], [prose[j] for j in columns])
         yield from _pages(whole, caption)
@@ -99,13 +99,18 @@ def _naming_columns(cells: list[list[Cell]]) -> list[int]:
     return [0, 1] if len(set(names)) < len(names) and len(cells[0]) > 1 else [0]
 
 
-def _blocks(widths: list[float], naming: list[int]) -> list[list[int]]:
+def _columns_per_title(head: list[Cell]) -> int:
+    """Table III has two columns under each method's name, which must not be parted."""
+    return 2 if head[-1].below and not head[-1].text else 1
+
+
+def _blocks(widths: list[float], naming: list[int], step: int) -> list[list[int]]:
     """The fewest groups of columns that fit the line, of about equal size."""
     others = list(range(len(naming), len(widths)))
     for count in range(1, len(others) + 1):
-        size = math.ceil(len(others) / count)
+        size = step * math.ceil(len(others) / count / step)
         blocks = [naming + others[start : start + size] for start in range(0, len(others), size)]
-        if size == 1 or all(_total([widths[j] for j in block]) <= _WIDTH for block in blocks):
+        if size == step or all(_total([widths[j] for j in block]) <= _WIDTH for block in blocks):
             return blocks
     return [naming]
 

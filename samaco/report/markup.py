@@ -75,13 +75,21 @@ def as_paragraph(words: str) -> str:
     return f"<p>{whole}</p>"
 
 
+def _role(head: Cell) -> str:
+    """A level names its row, as the first column does. An untitled column goes with the last."""
+    if head.text == "ε":
+        return "level"
+    return "paired" if head.below and not head.text else ""
+
+
 def as_html(table: pd.DataFrame) -> str:
     """All text is escaped. A table that is too wide for a phone scrolls by itself."""
     rows, prose = grid(table)
 
     def write(cell: Cell, column: int, is_header: bool) -> str:
-        tag = "th" if is_header or column == 0 else "td"
-        attributes = ' class="prose"' if prose[column] else ""
+        role = "prose" if prose[column] else _role(rows[0][column])
+        tag = "th" if is_header or column == 0 or role == "level" else "td"
+        attributes = f' class="{role}"' if role else ""
         # Outside the book there is no style sheet, and a number would break at its exponent.
         styles = ["white-space:nowrap"] if tag == "td" and not prose[column] else []
         if cell.kind:
