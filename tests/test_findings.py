@@ -65,7 +65,7 @@ def executed(kernel, folder, read, **values):
 
 def test_a_changed_number_fails_the_build_and_names_the_phrase(kernel, tmp_path):
     prose = " ".join(written_for.of("table2")["findings"])
-    phrase, count = re.search(r"(Of its \d+ marks, (\d+))", prose).groups()
+    phrase, count = re.search(r"(of its \d+ marks, (\d+))", prose).groups()
     read = notebook("table2", f"marks, {count}", "marks, 1234")
     cells = executed(kernel, tmp_path, read)
     with pytest.raises(StudyError, match=f"(?s)table2.*say “{phrase}.*checks the 1234"):
@@ -82,14 +82,14 @@ def test_changed_runs_fail_the_build_and_a_readers_book_loses_only_that_finding(
         changed._log(changed.folder / f"{name}.jsonl").append(*records)
     with execute.kernel({"SAMACO_BOOK_SHIPPED": "no"}) as alone:
         cells = executed(alone, tmp_path, notebook("table2"), store=str(changed.folder))
-    with pytest.raises(StudyError, match="do not bear out “CMA-ES solves f7, f9 and f12”"):
+    with pytest.raises(StudyError, match="do not bear out “CMA-ES reaches the optima of f7, f9 and f12”"):
         stage.require_findings("table2.ipynb", cells)
     told = cells[-1].outputs[0].data["text/markdown"]
     assert "the text describes the shipped runs" in told
     assert "CMA-ES" not in told  # The phrases are for the build.
     pairs = zip(cells, pages.true_cells(tmp_path / "out.ipynb"), strict=True)
     [(lost, note)] = [(old.source, new.source) for old, new in pairs if old.source != new.source]
-    assert "CMA-ES solves f7, f9 and f12" in written_for.as_read(lost)
+    assert "CMA-ES reaches the optima of f7, f9 and f12" in written_for.as_read(lost)
     assert pages.WITHHELD in note
 
 

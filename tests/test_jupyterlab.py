@@ -176,7 +176,7 @@ def lab(address, checkout):
 
 def test_edit_save_restart_and_run_all(lab):
     lab.open("table2")
-    book = nbformat.read(ROOT / "notebooks" / "table2.ipynb", 4).cells[1].source
+    book = nbformat.read(ROOT / "notebooks" / "table2.ipynb", 4).cells[2].source
     edit = book.replace("runs = 25", "runs = 5").replace(
         'functions = "all"', 'functions = "f5, f6"'
     )
