@@ -13,7 +13,8 @@ from numpy.random import Generator
 
 from samaco.algorithms import samaco
 from samaco.benchmarks import Benchmark
-from samaco.core.objective import Evaluator
+from samaco.core.compiler import kernel
+from samaco.core.objective import Evaluator, Objective
 
 SOURCES = ("best-so-far", "last solutions", "exploration", "exploitation")
 
@@ -43,10 +44,19 @@ def iterations(problem: Benchmark, rng: Generator, **options: Any) -> Iterator[I
     colony = samaco.initialise(objective, p, "diagonal", rng)
     samaco.construct_solutions(colony, p, objective, rng)
     while True:
-        samaco.update_pheromones(colony, p)
-        before = colony.best[0]
-        for step in (samaco.exploit, samaco.explore, samaco.construct_solutions):
-            step(colony, p, objective, rng)
+        values = _iterate(colony, p, objective, rng)
         evaluator.raise_exception()
-        values = before, colony.best[0], min(colony.best[0], colony.values.min())
         yield Iteration(colony, sources, *(value - problem.optimum for value in values))
+
+
+@kernel
+def _iterate(
+    colony: samaco.Colony, p: samaco.Parameters, objective: Objective, rng: Generator
+) -> tuple[float, float, float]:
+    """The steps are joined here because a call from Python costs more than any of them."""
+    samaco.update_pheromones(colony, p)
+    before = colony.best[0]
+    samaco.exploit(colony, p, objective, rng)
+    samaco.explore(colony, p, objective, rng)
+    samaco.construct_solutions(colony, p, objective, rng)
+    return before, colony.best[0], min(colony.best[0], colony.values.min())
