@@ -35,16 +35,19 @@ def compare(
     methods : dict or list
         Up to 30, by label if it is a dict. The first is tested against each of the others. A method
         is a name of `minimize`'s with any options, as in ``"samaco ants=50"``; "annealing" or "de",
-        which are SciPy's, restarted until the budget ends; a variant from the book, such
+        which are SciPy's, restarted until the budget ends; "ipop-integer", which is the ``cma``
+        package's IPOP-CMA-ES for integer variables; "random" search; a variant from the book, such
         as "restarts"; or a callable ``method(fun, bounds, rng=...)``. That gets a list of (lower,
         upper) pairs and a NumPy generator, and also ``max_evals`` if it names it.
     functions : dict or list
         "f1" to "f16", or "all"; "f1-moved" and the like, which are f1, f2, f3, f4, f10 and f11
         with the optimum moved off the centre and the diagonal of the box; "bbob-f1" to "bbob-f24",
-        or "bbob", where run r meets instance r + 1; or your own, as ``(fun, bounds)`` or
-        ``(fun, bounds, optimum)``.
+        or "bbob", where run r meets instance r + 1; likewise "mixint-f1" or "mixint", which is
+        COCO's bbob-mixint, whose first four fifths of the variables are rounded to integers; or
+        your own, as ``(fun, bounds)`` or ``(fun, bounds, optimum)``.
     dimension : int
-        The number of variables of the functions that are named. bbob has 2, 3, 5, 10, 20 and 40.
+        The number of variables of the functions that are named. bbob has 2, 3, 5, 10, 20 and 40,
+        and mixint has those from 5 on.
     runs : int
         Of each method on each function: at most 10,000, and a million in all.
     max_evals : int
@@ -52,7 +55,7 @@ def compare(
     seed : int
         From which each run's stream derives.
     target : float, optional
-        A run ends below this error. The default is 1e-8 on bbob; elsewhere it ends at error 0.
+        A run ends below this error. The default is 1e-8 on COCO's suites, and elsewhere 0.
     workers : int, optional
         The number of processes. The default is all cores, where each run gets a fresh copy of your
         code, and a short replay in this process checks the copy. With 1, or if your code cannot be

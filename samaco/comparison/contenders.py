@@ -20,6 +20,7 @@ from samaco.benchmarks.catalogue import (
 from samaco.core import inputs
 from samaco.core.names import LABELS, OWN
 from samaco.optimize import arguments
+from samaco.report import text
 from samaco.runs import parameters, peers, problems, referee, solvers
 from samaco.runs.context import digest
 from samaco.runs.protocol import SOLVED, Protocol
@@ -29,6 +30,11 @@ from samaco.runs.user_code import UserCode
 MOST_METHODS = 30
 _SPELLINGS = {label: name for name, label in LABELS.items()}
 _SPELLINGS |= {name: name for name in solvers.BUILT_IN_METHODS}
+#: COCO's suites, each with its functions and the dimensions in which we know their optima.
+_COCO = {
+    "mixint": (problems.MIXINT, (5, 10, 20, 40)),
+    "bbob": (problems.BBOB, problems.BBOB_DIMENSIONS),
+}
 _FUNCTION = "a name such as 'f5' or 'bbob-f15', or (fun, bounds), or (fun, bounds, optimum)"
 
 
@@ -100,7 +106,7 @@ def functions(given: Any, dimension: int) -> list[Entry]:
         given = [given]
     elif isinstance(given, str | int):
         given = catalogue.listed_functions(given)
-    suites = {"all": list(PAPER_FUNCTIONS), "bbob": problems.BBOB}
+    suites = {"all": list(PAPER_FUNCTIONS), "bbob": problems.BBOB, "mixint": problems.MIXINT}
     pairs = [
         (label, each)
         for label, spec in _labelled("functions", given)
@@ -120,12 +126,15 @@ def _function(spec: Any, dimension: int) -> Entry:
         spec, dimension = spec.name, spec.dimension
     if callable(spec) or isinstance(spec, Iterable) != isinstance(spec, str):
         raise TypeError(f"a function must be {_FUNCTION}, not {spec!r:.80}")
-    if "bbob" not in str(spec).lower():
+    suite = next((name for name in _COCO if name in str(spec).lower()), None)
+    if suite is None:
         name = function_name(spec)
         return Entry(name, "", {"function": name, "dimension": check_dimension(name, dimension)})
-    if dimension not in problems.BBOB_DIMENSIONS:
-        raise ValueError(f"bbob has dimensions 2, 3, 5, 10, 20 and 40 only, not {dimension}")
-    name = inputs.choose("function", spec, problems.BBOB)
+    names, dimensions = _COCO[suite]
+    if dimension not in dimensions:
+        offered = text.listing([str(n) for n in dimensions])
+        raise ValueError(f"{suite} has dimensions {offered} only, not {dimension}")
+    name = inputs.choose("function", spec, names)
     return Entry(name, "", {"function": name, "dimension": dimension, "stop": SOLVED})
 
 
