@@ -167,3 +167,34 @@ def test_our_choice_never_decides_whichever_side_it_would_favour(sign):
 def test_a_lead_that_lies_only_on_the_diagonal_settles_nothing_about_a_kind_of_function():
     assert judged(samaco_at(1e-20, 100))["both-kinds"].verdict == SUPPORTED
     assert judged(published.as_runs())["both-kinds"].qualifier == "turns on a choice"
+
+
+def test_a_verdict_that_one_function_carries_names_it():
+    def claim(*ratios):
+        costs, names = np.outer(ratios, np.ones(5)), ["f1", "f2", "f2", "f4"]
+        whole, rest = claims.over_functions(
+            names, lambda runs: runs.mean(axis=-1), costs, summary=claims.geometric_mean
+        )
+        return claims.Claim([claims.Effect("", whole, above=False, left_out=rest)])
+
+    carried, sound = claim(2, 2, 2, 1 / 648), claim(1 / 2, 1 / 2, 1 / 2, 1 / 32)
+    assert (carried.verdict, carried.carried_by) == (SUPPORTED, ["f4"])
+    assert carried.left_out["f2"].ratio == pytest.approx(1 / 18)  # Both of its cells go.
+    assert carried.caveats.endswith("; contradicted without f4")
+    assert (sound.carried_by, sound.caveats) == ([], "about 4-fold; 2-fold without f4")
+
+
+def test_leaving_a_function_out_gives_what_the_runs_give_without_it():
+    runs = published.as_runs()
+    for measure in (
+        lambda m: m.score("acor"),
+        lambda m: m.successes("caco"),
+        lambda m: m.more_functions("clpso"),
+        lambda m: m.fes("cmaes"),
+        lambda m: m.fes("acor", by_count=True),
+        lambda m: m.cmaes_sooner(),
+    ):
+        left_out = measure(rivals._Measures(runs)).left_out
+        for name in ("f2", "f4", "f13"):
+            alone = measure(rivals._Measures(runs, without=[name])).estimate
+            assert left_out[name].value == pytest.approx(alone.value)

@@ -75,7 +75,7 @@ CHANGES = {
     "The diagonal is no advantage": (
         of("samaco", change=OFF_DIAGONAL),
         copy_of(change="", stop=0.0),
-        {"diagonal": "times as many", "claims": "its ratio to ACO_R's printed FEs rises"},
+        {"diagonal": "times as many", "claims": "takes its ratio to ACO_R from"},
     ),
     "The Latin start is the faster": (
         of("samaco", *ON_DIAGONAL, options=LATIN),
@@ -95,7 +95,7 @@ CHANGES = {
     "SamACO is well behind CMA-ES": (
         of("samaco", seed=0, options=(), stop=0.0),
         slower(1.5),
-        {"claims": "about level with CMA-ES"},
+        {"claims": "slower than CMA-ES in"},
     ),
     "SamACO fails once an optimum is moved": (
         of("samaco", "f2", "f11", change=OFF_DIAGONAL),

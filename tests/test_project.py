@@ -80,8 +80,10 @@ def test_the_figures_that_a_reproduction_moved_are_quoted_as_the_book_has_them(s
 
 
 def test_the_committed_tables_are_fresh(shipped, tmp_path):
-    committed = {path.name: path.read_text("utf-8") for path in (ROOT / "tables").iterdir()}
+    committed = {path.name: path.read_text("utf-8-sig") for path in (ROOT / "tables").iterdir()}
     assert readme.tables(shipped) == committed, "run `make readme`"
+    for content in (path.read_bytes() for path in (ROOT / "tables").iterdir()):
+        assert content.isascii() or content.startswith(b"\xef\xbb\xbf"), "Excel would garble it"
     claims = pd.read_csv(ROOT / "tables" / "claims.csv")
     assert list(claims) == ["id", "section", "statement", "test", "verdict", "evidence"]
     assert claims["id"].tolist() == list(STATEMENTS)

@@ -16,6 +16,7 @@ import pandas as pd
 
 from samaco.algorithms import PAPER_METHODS
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
+from samaco.core import spreadsheet
 from samaco.paper import agreement, beside
 from samaco.runs import revisions
 from samaco.runs.library import Library, open_library
@@ -87,4 +88,4 @@ if __name__ == "__main__":
     (ROOT / "book/_static/errors.png").write_bytes(picture())
     with tempfile.TemporaryDirectory() as store:
         for file, content in tables(open_library(Path(store), None, None, shipped=True)).items():
-            (ROOT / "tables" / file).write_bytes(content.encode())
+            (ROOT / "tables" / file).write_bytes(spreadsheet.encoded(content))

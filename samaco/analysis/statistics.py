@@ -92,15 +92,30 @@ def bootstrap(statistic: Callable[..., ArrayLike], *samples: np.ndarray) -> Esti
     normal interval (Hesterberg's expanded percentiles).
     ``statistic`` must also work on samples with one more leading axis.
     """
-    rng = np.random.default_rng(0)
-    resampled = [
-        np.take_along_axis(s[None], rng.integers(s.shape[-1], size=(_RESAMPLES, *s.shape)), -1)
-        for s in samples
-    ]
+    return bootstraps(lambda *resampled: [statistic(*resampled)], *samples)[0]
+
+
+def bootstraps(statistics: Callable[..., list[ArrayLike]], *samples: np.ndarray) -> list[Estimate]:
+    """`bootstrap` for a function that gives several statistics of the same resamples."""
+    places = _places(*(sample.shape for sample in samples))
     with np.errstate(all="ignore"):
-        value, values = np.asarray(statistic(*samples)), np.asarray(statistic(*resampled), float)
-    values = values[~np.isnan(values)]
+        found = statistics(*samples), statistics(*map(np.take, samples, places))
     n = min(sample.shape[-1] for sample in samples)
+    pairs = zip(*found, strict=True)
+    return [_interval(np.asarray(one), np.asarray(many, float), n) for one, many in pairs]
+
+
+@functools.lru_cache(maxsize=4)
+def _places(*shapes: tuple[int, ...]) -> list[np.ndarray]:
+    """Where the values of each resample lie in the flattened samples."""
+    rng = np.random.default_rng(0)
+    starts = (np.arange(math.prod(shape)).reshape(shape)[..., :1] for shape in shapes)
+    drawn = (rng.integers(shape[-1], size=(_RESAMPLES, *shape)) for shape in shapes)
+    return list(map(np.add, starts, drawn))
+
+
+def _interval(value: np.ndarray, values: np.ndarray, n: int) -> Estimate:
+    values = values[~np.isnan(values)]
     if not values.size or n < 2:
         return Estimate(float(value), math.nan, math.nan)
     tail = special.ndtr(math.sqrt(n / (n - 1)) * special.stdtrit(n - 1, SIGNIFICANCE / 2))

@@ -6,11 +6,13 @@ those about other methods; `judge` gathers their runs.
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from samaco.analysis.statistics import Estimate
+import numpy as np
+
+from samaco.analysis.statistics import Estimate, bootstraps
 
 SUPPORTED, CONTRADICTED = "supported", "contradicted"
 INCONCLUSIVE, UNTESTABLE = "inconclusive", "not testable here"
@@ -20,10 +22,33 @@ _NO_EFFECT = {RATIO: 1.0, CHANCE: 0.5, POINTS: 0.0}
 STATEMENTS = tomllib.loads((Path(__file__).parent / "statements.toml").read_text("utf-8"))
 
 
+def over_functions(
+    functions: Sequence[str],
+    terms: Callable[..., np.ndarray],
+    *samples: np.ndarray,
+    summary: Callable[..., np.ndarray] = np.sum,
+) -> tuple[Estimate, dict[str, Estimate]]:
+    """The summary of one term for each of ``functions``, and the same without each function."""
+    names = list(dict.fromkeys(functions)) if len(set(functions)) > 1 else []
+
+    def summaries(*resampled: np.ndarray) -> list[Any]:
+        each = terms(*resampled)
+        rest = (each[..., np.array(functions) != name] for name in names)
+        return [summary(kept, axis=-1) for kept in (each, *rest)]
+
+    whole, *without = bootstraps(summaries, *samples)
+    return whole, dict(zip(names, without, strict=True))
+
+
+def geometric_mean(ratios: np.ndarray, axis: int) -> np.ndarray:
+    return np.exp(np.log(ratios).mean(axis=axis))
+
+
 class Effect(NamedTuple):
     """What the claim needs is that the estimate lies above the bar, or else below it.
 
     Where the paper leaves something open, ``others`` has the effect under each other fair choice.
+    If the estimate sums up several functions, ``left_out`` has it without each of them.
     """
 
     label: str
@@ -32,7 +57,11 @@ class Effect(NamedTuple):
     bar: float = 1.0
     unit: str = RATIO
     others: tuple["Effect", ...] = ()
-    cells: int = 0  # of Table III, if the estimate is a mean over some of them
+    left_out: Mapping[str, Estimate] = {}
+
+    def without(self, function: str) -> "Effect":
+        others = tuple(other.without(function) for other in self.others)
+        return self._replace(estimate=self.left_out.get(function, self.estimate), others=others)
 
     def beside(self, others: Mapping[str, "Effect"]) -> "Effect":
         """This effect with more fair choices, each under the words that name it."""
@@ -105,21 +134,54 @@ class Claim(NamedTuple):
         return any(effect.is_disputed for effect in self.deciding)
 
     @property
+    def left_out(self) -> dict[str, "Claim"]:
+        """The claim without each of the functions that it sums up."""
+        functions = dict.fromkeys(name for effect in self.effects for name in effect.left_out)
+        return {name: Claim([e.without(name) for e in self.effects]) for name in functions}
+
+    @property
+    def carried_by(self) -> list[str]:
+        """The functions of which each changes the verdict, if it is left out."""
+        return [name for name, rest in self.left_out.items() if rest.verdict != self.verdict]
+
+    @property
+    def dependence(self) -> list[str]:
+        """The most that leaving out one function does to the size, and to the verdict."""
+        rest, found = self.left_out, []
+        if sized := {name: claim.ratio for name, claim in rest.items() if claim.ratio}:
+            name = min(sized, key=lambda name: abs(sized[name] - 1))
+            if self.ratio and len(sized) > 1:
+                found.append(f"{_amount(sized[name], like=self.ratio)} without {name}")
+        for verdict in dict.fromkeys(rest[name].verdict for name in self.carried_by):
+            names = [name for name in rest if rest[name].verdict == verdict]
+            which = names[0] if len(names) == 1 else f"any one of {', '.join(names)}"
+            found.append(f"{verdict} without {which}")
+        return found
+
+    @property
+    def ratio(self) -> float:
+        """Of the ratios that give the verdict, the nearest to 1, or 0 if there is none."""
+        effects = self.deciding if self.verdict != INCONCLUSIVE else []
+        ratios = [e.estimate.value for e in effects if (e.unit, e.bar) == (RATIO, 1)]
+        return min(ratios, key=lambda ratio: abs(ratio - 1), default=0)
+
+    @property
     def qualifier(self) -> str:
         """What a reader must see beside the verdict: why it is open, or how small the effect is."""
         if self.is_disputed:
             return "turns on a choice"
         if self.is_slight:
             return "slight"
-        effects = self.deciding if self.verdict != INCONCLUSIVE else []
-        ratios = [e.estimate.value for e in effects if (e.unit, e.bar) == (RATIO, 1)]
-        least = min(ratios, key=lambda ratio: abs(ratio - 1), default=0)
-        if least in (0, float("inf")):
+        if self.ratio in (0, float("inf")):
             return ""
-        hedge, factor = "about" if len(ratios) == 1 else "at least", max(least, 1 / least)
-        if factor >= 2:  # "By 96%" would hide that a ratio of 0.04 is a factor of 25.
-            return f"{hedge} {round(factor, 1):g}-fold"
-        return f"by {hedge} {abs(least - 1):.0%}"
+        hedge = "about" if len(self.deciding) == 1 else "at least"
+        amount = _amount(self.ratio, like=self.ratio)
+        return f"by {hedge} {amount}" if "%" in amount else f"{hedge} {amount}"
+
+    @property
+    def caveats(self) -> str:
+        """All that stands beside the verdict."""
+        return "; ".join(filter(None, [self.qualifier, *self.dependence]))
 
     def evidence(self, whole: bool = True) -> str:
         """The effects, and then the remark. A short form has only the least favourable of many."""
@@ -128,3 +190,10 @@ class Claim(NamedTuple):
             worst = min(self.deciding, key=lambda effect: effect.slack)
             sizes = [f"Of {len(sizes)} parts, the least favourable is {worst.words(whole)}."]
         return " ".join([*sizes, self.remark]).strip()
+
+
+def _amount(ratio: float, like: float) -> str:
+    """A ratio in the words that suit another. "By 96%" would hide that 0.04 is a factor of 25."""
+    if max(like, 1 / like) >= 2:
+        return f"{round(max(ratio, 1 / ratio), 1):g}-fold"
+    return f"{abs(ratio - 1):.0%}"

@@ -16,7 +16,18 @@ from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import FITTED_ON, LABELS, NAMES
 from samaco.paper import published
 from samaco.runs.problems import ON_DIAGONAL
-from samaco.study.claims import CHANCE, COUNT, ERROR, MARGIN, POINTS, SHARE, Claim, Effect
+from samaco.study.claims import (
+    CHANCE,
+    COUNT,
+    ERROR,
+    MARGIN,
+    POINTS,
+    SHARE,
+    Claim,
+    Effect,
+    geometric_mean,
+    over_functions,
+)
 from samaco.study.experiments import MULTIMODAL
 
 FIG8_FUNCTIONS = ("f5", "f10", "f14", "f15")  # Only saved copies of fig8 import it.
@@ -51,12 +62,14 @@ class _Measures:
         return np.where(errors.any(axis=(0, 2), keepdims=True), errors, fes)
 
     def score(self, *rivals: str, on: Sequence[str] = ()) -> Effect:
-        def total(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-            return statistics.t_mark(ours, theirs, self.welch).sum(axis=(-2, -1))
+        def marks(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+            return statistics.t_mark(ours, theirs, self.welch).sum(axis=-2)
 
-        pairs = np.swapaxes([self.tested(rival, on or self.functions) for rival in rivals], 0, 1)
+        functions = on or self.functions
+        pairs = np.swapaxes([self.tested(rival, functions) for rival in rivals], 0, 1)
         label = f"{on[0]}-{on[-1]}" if on else _name(rivals[0])
-        return Effect(label, bootstrap(total, *pairs), rivals != ("cmaes",), 0, COUNT)
+        whole, rest = over_functions(functions, marks, *pairs)
+        return Effect(label, whole, rivals != ("cmaes",), 0, COUNT, left_out=rest)
 
     def successes(self, rival: str) -> Effect:
         """Each run's share of successes, as the two levels of a function are not independent."""
@@ -64,33 +77,37 @@ class _Measures:
             np.mean([np.isfinite(self.fes_to_levels(name, [e])) for e in published.LEVELS], axis=0)
             for name in ("samaco", rival)
         )
-        return Effect(_name(rival), statistics.stratified(a, b), True, 0, POINTS)
+        kept = {name: np.array(self.timed) != name for name in self.timed}
+        rest = {name: statistics.stratified(a[rows], b[rows]) for name, rows in kept.items()}
+        return Effect(_name(rival), statistics.stratified(a, b), True, 0, POINTS, left_out=rest)
 
     def more_functions(self, rival: str, level: str = "1") -> Effect:
         def lead(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-            return np.subtract(*((s.mean(axis=-1) > 0.5).sum(axis=-1) for s in (a, b)))
+            return (a.mean(axis=-1) > 0.5).astype(int) - (b.mean(axis=-1) > 0.5)
 
         solved = (np.isfinite(self.fes_to_levels(name, [level])) for name in ("samaco", rival))
-        return Effect(_name(rival), bootstrap(lead, *solved), True, 0, COUNT)
+        whole, rest = over_functions(self.timed, lead, *solved)
+        return Effect(_name(rival), whole, True, 0, COUNT, left_out=rest)
 
     def fes(self, rival: str, by_count: bool = False) -> Effect:
         """SamACO's FEs over the rival's, or the cells in which it is slower less the others."""
 
-        def summary(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        def terms(a: np.ndarray, b: np.ndarray) -> np.ndarray:
             means = [np.nansum(s, axis=-1) / np.isfinite(s).sum(axis=-1) for s in (a, b)]
-            logs = np.log(means[0] / means[1])
-            return np.sign(logs).sum(axis=-1) if by_count else np.exp(logs.mean(axis=-1))
+            return np.sign(means[0] - means[1]) if by_count else means[0] / means[1]
 
-        ours, theirs = self.fes_to_levels("samaco"), self.table3(rival)
+        ours, theirs = self.fes_to_levels("samaco"), self.fes_to_levels(rival)
         both = np.minimum(np.isfinite(ours).sum(axis=1), np.isfinite(theirs).sum(axis=1)) >= 5
         if "f1" in self.timed:
             both[len(self.timed)] = False  # Its second level is the same event as its first.
-        estimate = statistics.Estimate(np.nan, np.nan, np.nan)
-        if both.any():
-            estimate = bootstrap(summary, ours[both], theirs[both])
+        if not both.any():
+            return Effect(_name(rival), statistics.Estimate(np.nan, np.nan, np.nan), False)
+        cells = np.tile(self.timed, 2)[both].tolist(), terms, ours[both], theirs[both]
         if by_count:
-            return Effect(_name(rival), estimate, False, 0, COUNT)
-        return Effect(_name(rival), estimate, False, cells=int(both.sum()))
+            whole, rest = over_functions(*cells)
+            return Effect(_name(rival), whole, False, 0, COUNT, left_out=rest)
+        whole, rest = over_functions(*cells, summary=geometric_mean)
+        return Effect(_name(rival), whole, False, left_out=rest)
 
     def solves(self, function: str) -> Effect:
         solved = self.take("samaco", "error", [function]) < 1
@@ -103,10 +120,11 @@ class _Measures:
     def cmaes_sooner(self) -> Effect:
         def lead(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
             a, b = statistics.ert(ours, self.budget), statistics.ert(theirs, self.budget)
-            return (b < a).sum(axis=-1) - (a < b).sum(axis=-1)
+            return (b < a).astype(int) - (a < b)
 
         samples = (self.fes_to_levels(name, ["1e-6"]) for name in ("samaco", "cmaes"))
-        return Effect("Its lead in functions", bootstrap(lead, *samples), True, 0, COUNT)
+        whole, rest = over_functions(self.timed, lead, *samples)
+        return Effect("Its lead in functions", whole, True, 0, COUNT, left_out=rest)
 
     def sooner(self, function: str, level: str) -> Effect:
         """SamACO's cost over the geometric mean of those of the rivals that mostly succeed."""
@@ -174,18 +192,13 @@ class _FairChoices:
     def fewer_fes(self, *rivals: str) -> Claim:
         moved = tuple(self.moved.fes(rival) for rival in rivals)
         ratios = ", ".join(f"{ratio.estimate.value:.2f}" for ratio in moved)
-        ours = self.second_view(_Measures.fes, *rivals)
-        remark = f"With the optima moved for SamACO alone: × {ratios}. {ours}"
-        return Claim([self.fes(rival) for rival in rivals], remark, moved)
-
-    def cmaes_fast(self) -> Claim:
-        """The paper counts functions here, so the ratio of the FEs is only a remark."""
-        ratio, moved = self.fes("cmaes"), self.moved.fes("cmaes")
+        effects = [self.fes(rival) for rival in rivals]
+        before = ", ".join(f"{effect.others[0].estimate.value:.2f}" for effect in effects)
         remark = (
-            f"By the geometric mean, SamACO's FEs over CMA-ES's are {ratio.size}, and "
-            f"{moved.size} with the optima moved for SamACO alone."
+            f"With f1 as defined, moving the optima for SamACO alone takes × {before} to {ratios}. "
+            f"{self.second_view(_Measures.fes, *rivals)}"
         )
-        return Claim([self.of(_Measures.cmaes_sooner, self.of_runs)], remark, (ratio, moved))
+        return Claim(effects, remark, moved)
 
 
 def compared(
@@ -219,7 +232,7 @@ def compared(
         "fewer-than-fep": choices.fewer_fes("fep"),
         "second-to-cmaes": choices.scores("cmaes", "fep"),
         "cmaes-poor": Claim([paper.cmaes_behind(f) for f in ("f10", "f11", "f15", "f16")]),
-        "cmaes-fast": choices.cmaes_fast(),
+        "cmaes-fast": Claim([choices.of(_Measures.cmaes_sooner, choices.of_runs)]),
         "fast-accuracy": Claim(
             [
                 paper.sooner("f5", "1e-6"),

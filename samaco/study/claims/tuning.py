@@ -13,7 +13,7 @@ from scipy.stats import rankdata
 from samaco.algorithms.samaco import Settings
 from samaco.analysis import rank_tests, statistics
 from samaco.runs.problems import ON_DIAGONAL
-from samaco.study.claims import CHANCE, MARGIN, SHARE, Claim, Effect
+from samaco.study.claims import CHANCE, MARGIN, SHARE, Claim, Effect, geometric_mean, over_functions
 from samaco.study.experiments import ANTS, EXPLOITATIONS, FIG7
 
 _SYMBOLS = {name: field.metadata["symbol"] for name, field in Settings.__dataclass_fields__.items()}
@@ -40,18 +40,18 @@ class _Sweeps:
     def cost(self, on: list[str], name: str, value: float, over: float | None = None) -> Effect:
         """A setting's cost over another's or the default's, as a geometric mean over functions."""
 
-        def ratio(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-            costs = statistics.ert(a, self.budget) / statistics.ert(b, self.budget)
-            return np.exp(np.log(costs).mean(axis=-1))
+        def ratios(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+            return statistics.ert(a, self.budget) / statistics.ert(b, self.budget)
 
         over = getattr(Settings(), name) if over is None else over
-        estimate = statistics.bootstrap(ratio, *(self.take(on, name, v) for v in (value, over)))
-        return Effect(f"{_SYMBOLS[name]} = {value:g} over {over:g}", estimate, True)
+        samples = (self.take(on, name, v) for v in (value, over))
+        whole, rest = over_functions(on, ratios, *samples, summary=geometric_mean)
+        return Effect(f"{_SYMBOLS[name]} = {value:g} over {over:g}", whole, True, left_out=rest)
 
     def on_both(self, name: str, value: float) -> Effect:
         """The cost on f6 and f15 together, beside that on each."""
-        each = {f"on {f} alone": self.cost([f], name, value) for f in _BOTH}
-        return self.cost(_BOTH, name, value).beside(each)
+        both = self.cost(_BOTH, name, value)
+        return both.beside({"on f6 alone": both.without("f15"), "on f15 alone": both.without("f6")})
 
 
 def _never(label: str, fes: np.ndarray) -> Effect:
@@ -149,13 +149,14 @@ def of_stagnation(runs: pd.DataFrame) -> dict[str, Claim]:
     elsewhere = [function for function in functions if function not in ON_DIAGONAL]
 
     def chance(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        worse, better = (c(a[..., None], b[..., None, :]) for c in (np.greater, np.less))
-        return 0.5 + (worse.mean(axis=(-3, -2, -1)) - better.mean(axis=(-3, -2, -1))) / 2
+        ranks, runs = rankdata(np.concatenate([a, b], axis=-1), axis=-1), a.shape[-1]
+        return (ranks[..., :runs].mean(axis=-1) - (runs + 1) / 2) / b.shape[-1]  # Mann-Whitney's U
 
     def share(on: list[str], name: str, value: int) -> Effect:
         samples = (s.take(on, name, v) for v in (value, getattr(Settings(), name)))
         label = f"Chance that a run with {_SYMBOLS[name]} = {value} ends worse than the default"
-        return Effect(label, statistics.bootstrap(chance, *samples), True, 0.5, CHANCE)
+        whole, rest = over_functions(on, chance, *samples, summary=np.mean)
+        return Effect(label, whole, True, 0.5, CHANCE, left_out=rest)
 
     def ends_worse(name: str, value: int) -> Effect:
         return share(functions, name, value).beside({"on f12-f16": share(elsewhere, name, value)})
