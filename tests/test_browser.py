@@ -287,7 +287,7 @@ def test_the_t_test_is_in_view_and_the_checks_are_folded(visit):
     ("name", "file", "columns"),
     [
         ("claims", "claims.csv", {"id", "statement", "verdict", "evidence"}),
-        ("controls", "controls.csv", {"control", "cells", "agree", "close"}),
+        ("controls", "controls.csv", {"control", "cells", "agrees", "passes one test"}),
         ("deviations", "table-r13.csv", {"algorithm", "function", "cause"}),
     ],
 )

@@ -60,7 +60,7 @@ CHANGES = {
     "SamACO fails under other seeds": (
         of("samaco", "f2", "f5", "f6", "f11", seed=3),
         end_at(5.0),
-        {"agreement": "Under two other seeds", "controls": "tells SamACO from its damaged copies"},
+        {"agreement": "under two other seeds", "controls": "tells SamACO from its damaged copies"},
     ),
     "SamACO just misses f15": (
         of("samaco", "f15", **MAIN),
@@ -90,7 +90,7 @@ CHANGES = {
     "CLPSO misses f10, which then counts among the means": (
         of("clpso", "f10", **MAIN),
         miss_by(5.0),
-        {"agreement": "Of the 81 mean errors"},
+        {"agreement": "of 81 mean errors"},
     ),
     "SamACO is well behind CMA-ES": (
         of("samaco", seed=0, options=(), stop=0.0),
@@ -100,12 +100,12 @@ CHANGES = {
     "SamACO fails once an optimum is moved": (
         of("samaco", "f2", "f11", change=OFF_DIAGONAL),
         miss_by(50.0),
-        {"index": "it still solves the same functions", "diagonal": "its standing survives"},
+        {"index": "it ranks as before", "diagonal": "its standing survives"},
     ),
     "SamACO leads on the CEC functions": (
         of("samaco", "f7", "f8", "f9", "f12", "f16", **MAIN),
         end_at(0.0),
-        {"agreement": "It is second in our runs", "claims": "on f5-f9 alone"},
+        {"agreement": "second in our runs", "claims": "on f5-f9 alone"},
     ),
     "Reinforcement matters much": (
         of("samaco", options=(("reinforcement", 0.0),)),
@@ -154,7 +154,17 @@ CHANGES = {
     "Redraw wins on f8": (
         of("redraw", "f8"),
         miss_by(5.0),
-        {"conclusion": "the ants do more than that", "ants": "significantly smaller on none"},
+        {"conclusion": "where the ants do more", "ants": "significantly smaller on none"},
+    ),
+    "Redraw does badly, and so the marks do test SamACO": (
+        of("redraw", "f3", "f5", "f6", "f15"),
+        end_at(1e9),
+        {"index": "this hardly tests ours", "controls": "hardly test our SamACO"},
+    ),
+    "CACO solves the rotated Rastrigin function": (
+        of("caco", "f16", **MAIN),
+        end_at(0.0),
+        {"index": "as every rival does", "conclusion": "nor does any rival"},
     ),
     "One ant is slow": (
         of("samaco", "f6", options=(("ants", 1), ("exploitations", 40))),

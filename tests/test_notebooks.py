@@ -12,11 +12,11 @@ import pytest
 from conftest import ROOT, Spy, call
 
 import samaco
-from samaco.analysis import statistics, targets
+from samaco.analysis import rank_tests, statistics
 from samaco.compat import page as pages
 from samaco.core import StudyError
 from samaco.page import written_for
-from samaco.paper import agreement, resemblance
+from samaco.paper import agreement
 from samaco.publish import build, execute
 from samaco.runs.library import open_library
 from samaco.runs.protocol import Protocol
@@ -265,18 +265,21 @@ def test_checking_us_with_pandas_alone_gives_the_front_pages_figures(tmp_path):
     cells = found.cells.query("table == 'II'").set_index(["function", "algorithm"])
     means, marks = names["errors"]["mean"], names["marks"]
     assert means.tolist() == pytest.approx(cells["mean"][means.index].tolist(), rel=1e-12, abs=0)
-    assert marks["ours"].tolist() == cells["mark"][marks.index].tolist()
-    assert (marks["ours"] == marks["paper"]).sum() == found.printed_marks["fitted"]["same"]
+    for method, side in (("samaco", "fitted"), ("redraw", "redraw")):
+        assert marks[method].tolist() == found.untied[side]["mark"][marks.index].tolist()
+        assert (marks[method] == marks["paper"]).sum() == found.marks(side)["same"]
     strict = agreement.count_verdicts(found.cells).loc[names["strict"].index, ["agrees", "of"]]
     assert names["strict"].to_numpy().tolist() == strict.to_numpy().tolist()
-    sides = [(found.main, found.solved_by("samaco")), (found.moved, found.solved_when_moved)]
-    for (ranks, p, solved), (runs, ours) in zip(names["standings"].values(), sides, strict=True):
-        expected, expected_p = resemblance.mean_ranks(resemblance.of_runs(runs))
+    standings = zip(names["standings"].values(), (found.main, found.moved), strict=True)
+    for (ranks, p, solved), runs in standings:
+        expected, expected_p = rank_tests.mean_ranks(rank_tests.tied_means(runs))
         assert ranks.to_dict() == expected.to_dict()
-        assert (p, set(solved)) == (pytest.approx(expected_p), ours)
+        assert p == pytest.approx(expected_p)
+        assert set(solved) == rank_tests.always_solved(runs.query("algorithm == 'samaco'"))
     for method, share in names["reached"].items():
-        ours = found.standings["share"][method, targets.ALL_OF_BBOB, 1000]
-        assert share == pytest.approx(ours, abs=1e-4)  # A trace has six digits.
+        assert share == pytest.approx(
+            found.on_bbob[1000][method].mean(), abs=1e-4
+        )  # A trace has six digits.
 
 
 @pytest.mark.slow

@@ -181,7 +181,7 @@ def test_a_wrong_python_is_refused_in_one_line_before_anything_is_installed(tmp_
 
 
 def test_the_readmes_links_lead_somewhere():
-    links = re.findall(r"\]\(([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
+    links = re.findall(r"\]\((?!https:)([^)]+)\)", (ROOT / "README.md").read_text("utf-8"))
     assert [link for link in links if not (ROOT / link.partition("#")[0]).exists()] == []
 
 

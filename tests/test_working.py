@@ -3,7 +3,6 @@
 import ast
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT, compare, notebook, run_here
@@ -137,4 +136,3 @@ def test_the_paper_resembles_itself_and_its_columns_do_not_resemble_each_other()
     swapped = resemblance.floor(printed, printed)
     assert swapped["marks"] == 6 * 5 * 16
     assert swapped["within 2"] < 0.3 * swapped["means"]
-    assert np.isclose(resemblance.mean_ranks(printed)[0].sum(), 28)

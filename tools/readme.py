@@ -1,13 +1,12 @@
 """Write what is computed outside the book: parts of the README, and tables/.
 
-``make readme`` runs this script. The README's findings and picture are the front page's own, and
-its three steps are those of check.ipynb.
+``make readme`` runs this script. The README's opening, findings and picture are the front page's
+own, and its three steps are those of check.ipynb.
 """
 
 import base64
 import re
 import tempfile
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -32,20 +31,19 @@ def _cells(name: str) -> list[Any]:
     return nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
 
 
-def paragraphs(name: str) -> list[str]:
-    """The paragraphs of a notebook's cells that are tagged ``readme``, with links from the top."""
+def passages(name: str) -> list[str]:
+    """A notebook's cells that are tagged ``readme``, with links from the top folder."""
     cells = (cell.source for cell in _cells(name) if "readme" in cell.metadata.get("tags", ()))
-    linked = re.sub(r"\]\((?=\w+\.ipynb)", "](notebooks/", "\n\n".join(cells))
-    return linked.replace("](../", "](").split("\n\n")
+    linked = (re.sub(r"\]\((?=\w+\.ipynb)", "](notebooks/", cell) for cell in cells)
+    return [cell.replace("](../", "](") for cell in linked]
 
 
 def renewed(readme: str) -> str:
     """The README with the text between each pair of its markers replaced."""
-    wrapper = textwrap.TextWrapper(100, break_on_hyphens=False, break_long_words=False)
-    blocks = {"findings": map(wrapper.fill, paragraphs("index")), "steps": paragraphs("check")}
-    for marker, block in blocks.items():
+    markers = "opening", "findings", "steps"
+    for marker, passage in zip(markers, passages("index") + passages("check"), strict=True):
         before, _, after = re.split(f"<!-- /?{marker} -->", readme)
-        readme = "\n\n".join([f"{before}<!-- {marker} -->", *block, f"<!-- /{marker} -->{after}"])
+        readme = f"{before}<!-- {marker} -->\n\n{passage}\n\n<!-- /{marker} -->{after}"
     return readme
 
 
@@ -66,12 +64,11 @@ def tables(library: Library) -> dict[str, str]:
         run for name in PAPER_FUNCTIONS for run in Protocol().grid(PAPER_METHODS, [name])
     )
     main = library.frame(list(by_function))
+    costs, _ = complexity.costs(library, complexity.PROTOCOL, list(PAPER_METHODS))
     frames = {
         "table2": _worded(agreement.judge_table2(main)).rename(columns=_RELEASED_COLUMNS),
         "table3": _worded(agreement.judge_table3(main)),
-        "table4": complexity.costs(library, complexity.PROTOCOL, list(PAPER_METHODS))[
-            0
-        ].reset_index(),
+        "table4": costs.reset_index(),
         "claims": judge.as_table(judge.of_paper(library, Protocol())),
     }
     return {

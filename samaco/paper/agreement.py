@@ -3,6 +3,8 @@
 The rules were fixed before the runs were made, so that they could not be bent to fit them.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -98,8 +100,10 @@ def _with_verdicts(cells: pd.DataFrame, words: list[str], easy: np.ndarray) -> p
     )
 
 
-def count_verdicts(cells: pd.DataFrame, fitted: bool = False) -> pd.DataFrame:
-    """By algorithm: of the cells whose match is not easy, how many get each verdict.
+def count_verdicts(
+    cells: pd.DataFrame, fitted: bool = False, by: Sequence[str] = ("algorithm",)
+) -> pd.DataFrame:
+    """In each group: of the cells whose match is not easy, how many get each verdict.
 
     The fitted cells are left out, or else counted alone. ``share`` is the strict agreement.
     f1 has only whole values, so its two levels in Table III are one event, which counts once.
@@ -109,7 +113,7 @@ def count_verdicts(cells: pd.DataFrame, fitted: bool = False) -> pd.DataFrame:
     hard = chosen & (cells["easy"] == "")
     flags = {word: hard & (cells["rule"] == word) for word in (AGREES, CLOSE, DIFFERS)}
     flags |= {"of": hard, "easy": chosen & ~hard}
-    counts = pd.DataFrame(flags).groupby(cells["algorithm"], sort=False).sum()
+    counts = pd.DataFrame(flags).groupby([cells[name] for name in by], sort=False).sum()
     return counts.assign(share=counts[AGREES] / counts["of"])
 
 

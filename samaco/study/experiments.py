@@ -195,6 +195,11 @@ MIXED_BUDGETS = (100, 1000, 2000)  # FEs per variable, at which the methods are 
 _MIXED_INSTANCES = 5
 
 
+def mixed_sizes(p: Protocol) -> list[Protocol]:
+    per_variable = min(max(MIXED_BUDGETS), max(p.max_evals // p.dimension, 1))
+    return [Protocol(min(p.runs, _MIXED_INSTANCES), n, n * per_variable, p.seed) for n in (10, 20)]
+
+
 def mixed(p: Protocol) -> list[Run]:
     """COCO's bbob-mixint: 24 functions, five instances of each, in 10 and 20 dimensions.
 
@@ -203,10 +208,8 @@ def mixed(p: Protocol) -> list[Run]:
     Student's interval for each difference from SamACO. A method leads if that interval, against
     the next best method, lies above 0.
     """
-    per_variable = min(max(MIXED_BUDGETS), max(p.max_evals // p.dimension, 1))
     runs = []
-    for n, name in itertools.product((10, 20), MIXED):
-        size = Protocol(min(p.runs, _MIXED_INSTANCES), n, n * per_variable, p.seed)
+    for size, name in itertools.product(mixed_sizes(p), MIXED):
         algorithm, change = solvers.algorithm_and_change(name)
         runs += size.grid([algorithm], problems.MIXINT, change=change, stop=SOLVED)
     return runs

@@ -1,18 +1,23 @@
 """The results that the front page, the abstract and the conclusion all quote."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from samaco.algorithms import PAPER_METHODS
 from samaco.analysis import rank_tests, running_times, table_cells, targets
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
+from samaco.comparison import compare
 from samaco.core.names import LABELS
 from samaco.paper import agreement, resemblance
 from samaco.report import text
-from samaco.runs import solvers
 from samaco.runs.library import Library
+from samaco.runs.problems import ON_DIAGONAL
 from samaco.runs.protocol import Protocol
-from samaco.study import experiments, fitting, plan
+from samaco.runs.run import Run
+from samaco.study import experiments, fitting
 from samaco.study.claims import Claim, judge
 
 
@@ -27,69 +32,53 @@ class Headlines:
         return self.library.frame(self.p.main())
 
     @cached_property
-    def as_described(self) -> pd.DataFrame:
-        """The main runs, with three fitted rivals as their own sources describe them."""
-        columns = dict(iter(self.main.groupby("algorithm", sort=False)))
-        columns |= {a: self.library.frame(runs) for a, runs in fitting.as_described(self.p).items()}
-        return pd.concat(columns.values(), ignore_index=True)
-
-    @cached_property
     def cells(self) -> pd.DataFrame:
         return agreement.cells(self.main)
 
-    @cached_property
-    def printed_marks(self) -> pd.DataFrame:
-        """How alike our marks and the paper's are with no errors tied, and the floor for that."""
-        ours, printed = resemblance.of_runs(self.main, False), resemblance.of_paper(False)
-        fitted, floor = resemblance.counts(ours, printed).sum(), resemblance.floor(ours, printed)
-        always = ours.assign(mark=ours["mark"].where(ours["mark"] == "", "better"))
-        constant = resemblance.counts(always, printed).sum()
-        return pd.DataFrame({"fitted": fitted, "floor": floor, "always better": constant})
+    def _replacing(self, runs: list[Run]) -> pd.DataFrame:
+        """The main runs, with these in place of those of the same methods."""
+        others = self.library.frame(runs)
+        kept = self.main[~self.main["algorithm"].isin(others["algorithm"])]
+        return pd.concat([kept, others], ignore_index=True)
 
     @cached_property
-    def other_seeds(self) -> list[pd.Series]:
-        """SamACO's strict agreement under each of two more seeds."""
+    def as_described(self) -> pd.DataFrame:
+        """The main runs, with three fitted rivals as their own sources describe them."""
+        return self._replacing([r for runs in fitting.as_described(self.p).values() for r in runs])
+
+    @cached_property
+    def with_redraw(self) -> pd.DataFrame:
+        """The main runs, with the control that has no ants in SamACO's place."""
+        return self._replacing(experiments.redraw(self.p, PAPER_FUNCTIONS))
+
+    @cached_property
+    def other_seeds(self) -> list[pd.DataFrame]:
+        """SamACO's `cells` under each of two more seeds."""
         seeds = experiments.other_seeds(self.p)
         columns = (self.library.frame(seeds[name]) for name in ("another seed", "a third seed"))
-        return [agreement.of_column(runs) for runs in columns]
+        return [agreement.cells(runs) for runs in columns]
 
     @cached_property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """Each Table II that we hold against another, with errors below 1e-8 tied."""
-        seeds = experiments.other_seeds(self.p)
-        again = [run for name in seeds if name.endswith("another seed") for run in seeds[name]]
+    def untied(self) -> dict[str, pd.DataFrame]:
+        """Each Table II whose runs are whole, so that they can be marked by the paper's rule."""
+        return {
+            "paper": resemblance.of_paper(tied=False),
+            "fitted": resemblance.of_runs(self.main, tied=False),
+            "redraw": resemblance.of_runs(self.with_redraw, tied=False),
+        }
+
+    @cached_property
+    def tied(self) -> dict[str, pd.DataFrame]:
+        """Each Table II that we hold against the paper's, with errors below 1e-8 tied."""
         return {
             "paper": resemblance.of_paper(),
             "fitted": resemblance.of_runs(self.main),
             "described": resemblance.of_runs(self.as_described),
-            "reseeded": resemblance.of_runs(self.library.frame(again)),
         }
-
-    @cached_property
-    def measures(self) -> pd.DataFrame:
-        """How alike the `tables` are, with a floor from chance and a ceiling from another seed."""
-        t = self.tables
-        columns = {
-            name: resemblance.counts(t[name], t["paper"]).sum() for name in ("fitted", "described")
-        }
-        columns["floor"] = resemblance.floor(t["fitted"], t["paper"])
-        columns["ceiling"] = resemblance.counts(t["fitted"], t["reseeded"]).sum()
-        return pd.DataFrame(columns)
 
     @cached_property
     def claims(self) -> dict[str, Claim]:
         return judge.of_paper(self.library, self.p)
-
-    @cached_property
-    def redraw(self) -> pd.DataFrame:
-        return self.library.frame(experiments.redraw(self.p, self.main["function"].unique()))
-
-    @cached_property
-    def against_redraw(self) -> pd.Series:
-        """SamACO's mark against the control on each function."""
-        own = self.main[self.main["algorithm"] == "samaco"]
-        tests = rank_tests.rank_tests(own, {"redraw": self.redraw})
-        return tests.set_index("function")["mark"]
 
     @cached_property
     def moved(self) -> pd.DataFrame:
@@ -97,48 +86,133 @@ class Headlines:
         return self.library.frame(experiments.with_optima_moved(self.p, list(PAPER_METHODS)))
 
     @cached_property
-    def moving(self) -> pd.DataFrame:
-        """How much slower SamACO is when an optimum leaves the diagonal."""
-        own = self.moved[(self.moved["algorithm"] == "samaco") & (self.moved["change"] != "")]
-        return running_times.slowdowns(own, self.main)
+    def agreeing_when_reseeded(self) -> list[int]:
+        """How many of SamACO's cells agree under each of the `other_seeds`."""
+        return [agreement.count_verdicts(c)["agrees"]["samaco"] for c in self.other_seeds]
 
-    @cached_property
-    def solved_when_moved(self) -> set[str]:
-        """The functions that every run of SamACO solves with the optima `moved`."""
-        return rank_tests.always_solved(self.moved[self.moved["algorithm"] == "samaco"])
-
-    @cached_property
-    def standing_survives(self) -> bool:
-        """Whether SamACO keeps its place with the optima moved, by `experiments.off_diagonal`."""
-        for tied in (False, True):
-            before, after = (resemblance.of_runs(runs, tied) for runs in (self.main, self.moved))
-            if ((resemblance.scores(before) > 0) & (resemblance.scores(after) < 0)).any():
-                return False
-        return resemblance.mean_ranks(after)[0].idxmin() == "samaco"
+    def marks(self, side: str) -> pd.Series:
+        """How alike one of the `untied` tables is to the paper's."""
+        return resemblance.counts(self.untied[side], self.untied["paper"]).sum()
 
     def solved_by(self, algorithm: str) -> set[str]:
         """The functions that every run of a method of the paper, or of "redraw", solves."""
         if algorithm == "redraw":
-            return rank_tests.always_solved(self.redraw)
+            return rank_tests.always_solved(_own(self.with_redraw))
         return rank_tests.always_solved(self.main[self.main["algorithm"] == algorithm])
 
     @cached_property
-    def standings(self) -> pd.DataFrame:
-        """Today's methods by algorithm, group of functions and FEs per variable."""
-        groups = targets.by_group(_by_method(self.library.frame(plan.today(self.p))))
-        table = targets.standings(groups, [100, 1000, 10_000])
-        return table.set_index(["algorithm", "group", "budget"]).sort_index()
+    def beats_redraw_on(self) -> set[str]:
+        """The functions on which SamACO's final errors are significantly below the control's."""
+        tests = rank_tests.rank_tests(_own(self.main), {"redraw": _own(self.with_redraw)})
+        return set(tests["function"][tests["mark"] == "better"])
+
+    def all_fail_on(self, function: str) -> bool:
+        """Whether no run of any of the seven methods gets even to error 1."""
+        return bool(self.main["error"][self.main["function"] == function].min() > 1)
 
     @cached_property
+    def on_bbob(self) -> dict[int, pd.DataFrame]:
+        """The share of targets that today's methods reach, as `_shares` gives it."""
+        sizes = [size for size, _ in experiments.today(self.p)[:-1]]
+        return self._shares(experiments.TODAY, "bbob", sizes, [100, 1000, 10_000])
+
+    @cached_property
+    def on_mixint(self) -> dict[int, pd.DataFrame]:
+        """The same with integer variables, on the two budgets that have a clear leader."""
+        sizes = experiments.mixed_sizes(self.p)
+        return self._shares(experiments.MIXED, "mixint", sizes, [1000, 2000])
+
+    def _shares(
+        self, methods: Sequence[str], suite: str, sizes: list[Protocol], budgets: list[int]
+    ) -> dict[int, pd.DataFrame]:
+        """For each budget of FEs per variable, a row for each function and a column a method."""
+        where = {"store": self.library.store.folder, "workers": self.library.workers}
+        runs = pd.concat(compare(methods, suite, **vars(size), **where).frame for size in sizes)
+        names = pd.Index(sorted(runs["function"].unique()), name="function")
+
+        def by_function(own: pd.DataFrame, budget: int) -> np.ndarray:
+            return targets.reached(own, budget).reshape(len(sizes), len(names), -1).mean((0, 2))
+
+        by_method = list(runs.groupby("algorithm"))
+        return {
+            budget: pd.DataFrame({a: by_function(own, budget) for a, own in by_method}, names)
+            for budget in budgets
+        }
+
+    @property
     def mixed(self) -> pd.DataFrame:
-        """The runs on bbob-mixint."""
-        return _by_method(self.library.frame(experiments.mixed(self.p)))
+        sizes = experiments.mixed_sizes(self.p)
+        return pd.concat(compare(experiments.MIXED, "mixint", **vars(n)).frame for n in sizes)
+
+    @property
+    def standing_survives(self) -> bool:
+        return self.rank_survives_the_move
+
+    # Each of these conclusions sums over the functions, and must hold without any one of them.
+
+    @cached_property
+    def _strict_shares(self) -> pd.DataFrame:
+        parts = without_each_function(self.cells)
+        return pd.DataFrame(agreement.count_verdicts(cells)["share"] for cells in parts)
+
+    @property
+    def samaco_replicates(self) -> bool:
+        return bool(self._strict_shares["samaco"].min() > 0.8)
+
+    @property
+    def older_ants_miss(self) -> bool:
+        return bool(self._strict_shares[["caco", "coac", "acor"]].to_numpy().max() < 0.55)
+
+    @cached_property
+    def _same_marks(self) -> pd.DataFrame:
+        paper, shares = self.untied["paper"], {}
+        for side in ("fitted", "redraw"):
+            parts = without_each_function(self.untied[side])
+            counts = pd.DataFrame(resemblance.counts(part, paper).sum() for part in parts)
+            shares[side] = counts["same"] / counts["marks"]
+        return pd.DataFrame(shares)
+
+    @property
+    def marks_recur(self) -> bool:
+        return bool(self._same_marks["fitted"].min() > 0.8)
+
+    @property
+    def redraw_marks_as_well(self) -> bool:
+        return bool((self._same_marks["fitted"] - self._same_marks["redraw"]).max() < 0.05)
+
+    @cached_property
+    def ranking_is_open(self) -> bool:
+        """Whether Friedman's test finds no order, in the paper's table or in ours."""
+        means = (self.tied[side]["mean"].unstack() for side in ("paper", "fitted"))
+        parts = (part for whole in means for part in without_each_function(whole))
+        return min(rank_tests.mean_ranks(part)[1] for part in parts) > 0.05
+
+    @cached_property
+    def start_saves_time(self) -> bool:
+        """Whether SamACO takes longer to reach error 1 on each function whose optimum is moved."""
+        ratios = running_times.slowdowns(_own(self.moved).query("change != ''"), self.main)
+        return len(ratios) == len(ON_DIAGONAL) and bool(ratios["ratio"].min() > 1)
+
+    @cached_property
+    def rank_survives_the_move(self) -> bool:
+        """Whether SamACO has the best mean rank both before and after the optima are `moved`."""
+        means = map(rank_tests.tied_means, (self.main, self.moved))
+        parts = (part for whole in means for part in without_each_function(whole))
+        return {rank_tests.mean_ranks(part)[0].idxmin() for part in parts} == {"samaco"}
 
 
-def _by_method(runs: pd.DataFrame) -> pd.DataFrame:
-    """Name each variant of SamACO in the column ``algorithm``, where it is stored as "samaco"."""
-    names = map(solvers.name_of, runs["algorithm"], runs["change"])
-    return runs.assign(algorithm=list(names))
+def _own(runs: pd.DataFrame) -> pd.DataFrame:
+    return runs[runs["algorithm"] == "samaco"]
+
+
+def without_each_function(table: pd.DataFrame) -> list[pd.DataFrame]:
+    """A table without the rows of each function in turn, to see whether one carries a result."""
+    return [table.drop(rows) for rows in table.groupby("function").groups.values()]
+
+
+def leaders(shares: pd.DataFrame) -> set[str]:
+    """Each method that reaches the most targets once some one function is left out."""
+    return {part.mean().idxmax() for part in without_each_function(shares)}
 
 
 def figures(main: pd.DataFrame) -> pd.Series:
@@ -147,7 +221,7 @@ def figures(main: pd.DataFrame) -> pd.Series:
     untied = resemblance.of_runs(main, tied=False), resemblance.of_paper(tied=False)
     marks = resemblance.counts(*untied).sum()
     near = resemblance.counts(ours, printed).sum()
-    ranks, p = resemblance.mean_ranks(ours)
+    ranks, p = rank_tests.mean_ranks(rank_tests.tied_means(main))
     found = {
         f"{LABELS[row.Index]}: numbers that agree with the paper's": f"{row.agrees} of {row.of}"
         for row in agreement.count_verdicts(cells).itertuples()
