@@ -210,7 +210,7 @@ def test_the_shell_samples_run(tmp_path):
 def test_every_command_and_make_target_that_is_named_exists():
     makefile = (ROOT / "Makefile").read_text()
     for target in re.findall(r"(?:^|`)make ([a-z-]+)", PAGES, re.M):
-        assert f"\n{re.sub('notebook-.*', 'notebook-%', target)}:" in makefile
+        assert f"\n{re.sub('(?:(?<=notebook-)|(?<=page-)).*', '%', target, count=1)}:" in makefile
     for line in re.findall(r"^(?:\$ )?samaco (.*)", PAGES, re.M):
         assert cli.parsers()[""].parse_args(shlex.split(line)).command == line.split()[0]
 

@@ -1,9 +1,10 @@
 """Build one page as the site shows it, into _build/page. ``make page-table2`` runs this script.
 
 Only that page's notebook is executed. Every other page is cut down to its title, which keeps the
-menu whole, so a link to one of them leads to an empty page.
+menu whole, and is not written.
 """
 
+import gc
 import re
 import shutil
 import sys
@@ -40,12 +41,13 @@ def write(name: str, out: Path) -> None:
         for other in PAGES.keys() - {name, "cite"}:  # Citations lead to that page.
             (source / f"{other}.md").write_text(title_of(PAGES[other]), "utf-8")
         pages.write(executed, source)
-        written = build.render(Path(folder), "html", is_strict=False)
+        written = build.render(Path(folder), "html", only=source / path.name)
         shutil.rmtree(out, ignore_errors=True)
         shutil.copytree(written, out)
 
 
 if __name__ == "__main__":
+    gc.set_threshold(*execute.RARE_COLLECTION)
     written_for.FILE.write_text(written_for.from_notebooks(), "utf-8")
     try:
         chosen = inputs.choose("page", sys.argv[1], PAGES)

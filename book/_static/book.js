@@ -1,4 +1,5 @@
-// What the site needs beyond its theme: signs on what scrolls, figures that open, and a better search.
+// What the site needs beyond its theme: signs on what scrolls, figures that open, a better search,
+// a menu that closes, and black print.
 (() => {
   const folder = new URL(".", document.currentScript.src);
   const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
@@ -55,6 +56,22 @@
     }
   }
 
+  // Sphinx drops the number of "Figure 8" or "Table 2", so the caption is looked up here.
+  function putCaptionFirst(query, results) {
+    const [, kind, typed] = query.match(/^(fig|tab)[a-z]*?\.?\s*(r?\d+|[iv]+)\.?$/) ?? [];
+    if (!kind) return;
+    const number = (kind === "tab" && ["I", "II", "III", "IV"][typed - 1]) || typed.toUpperCase();
+    const label = `${kind === "tab" ? "Table" : "Fig."} ${number}`;
+    for (const [page, paragraphs] of Object.entries(window.samacoParagraphs)) {
+      const [, caption] = paragraphs.find(([, text]) => text.startsWith(`${label}. `)) ?? [];
+      if (!caption) continue;
+      const [item, href] = [element("li"), `${page}.html#${label.toLowerCase().replace(/\W+/, "-")}`];
+      item.append(element("a", { href, textContent: label }), element("p", { className: "context", textContent: caption }));
+      item.firstChild.dataset.excerpt = "yes";
+      results.querySelector("ul.search")?.prepend(item);
+    }
+  }
+
   // Sphinx fetches its excerpts, which a browser refuses on file://. A script loads anywhere.
   function improveSearch(results) {
     const query = (new URLSearchParams(location.search).get("q") ?? "").toLowerCase().trim();
@@ -78,16 +95,24 @@
         link.parentElement.append(element("p", { className: "context", textContent }));
       }
     }
-    // Sphinx drops the 3 of "Fig. 3", and so ranks every figure's page as high as that heading.
-    Scorer.score = ([, title, , , points]) => points + (title.toLowerCase().endsWith(`> ${query}`) ? 100 : 0);
     const onload = () => {
+      putCaptionFirst(query, results);
       new MutationObserver(update).observe(results, { childList: true, subtree: true });
       update();
     };
     document.head.append(element("script", { src: new URL("paragraphs.js", folder), onload }));
   }
 
-  // On the document, this listener comes before the one with which Sphinx starts a search.
+  // A link to a heading of the same page loads nothing, so the phone's menu would stay over it.
+  document.addEventListener("click", ({ target }) => target.closest("dialog a[href]")?.closest("dialog").close());
+
+  // A printer leaves out the dark background, but not the pale text.
+  addEventListener("beforeprint", () => {
+    const { dataset } = document.documentElement, { theme } = dataset;
+    dataset.theme = "light";
+    addEventListener("afterprint", () => (dataset.theme = theme), { once: true });
+  });
+
   document.addEventListener("DOMContentLoaded", () => {
     const [article, results] = ["article.bd-article", "#search-results"].map((s) => document.querySelector(s));
     if (results) improveSearch(results);

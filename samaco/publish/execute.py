@@ -19,7 +19,7 @@ from typing import Any
 
 import matplotlib
 import papermill
-from jupyter_client import AsyncKernelManager
+from jupyter_client import AsyncKernelClient, AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_core.utils import run_sync
 
@@ -44,6 +44,8 @@ get_ipython().reset()
 #: runs, or all of Sphinx's pages, again and again, and finds nothing.
 RARE_COLLECTION = (200_000, 50, 100)
 _WARM_UP = f"import gc; gc.set_threshold{RARE_COLLECTION}; import samaco.page"
+#: IPython would keep every input and output, and collect all garbage to forget a notebook's.
+_FLAGS = ("--InteractiveShell.cache_size=0", "--HistoryManager.enabled=False")
 _STARTING = threading.Lock()  # Kernels that start together can pick the same port.
 logging.getLogger("papermill").addHandler(logging.NullHandler())  # Our errors say it all.
 
@@ -59,36 +61,49 @@ def private_environment(folder: Path) -> dict[str, str]:
     return kept | {name: str(folder / name) for name in _FOLDERS} | {"PYTHONUTF8": "1"}
 
 
+class _Connection(AsyncKernelClient):
+    """A client that connects once. papermill connects for each notebook, and idles as it does."""
+
+    _is_ready = False
+
+    def start_channels(self, *arguments: Any, **options: Any) -> None:
+        if not self._is_ready:
+            super().start_channels(*arguments, **options)
+
+    async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
+        if not self._is_ready:
+            await super().wait_for_ready(timeout)
+            self._is_ready = True
+
+
 class Kernel(AsyncKernelManager):
     """This interpreter as a kernel. It serves one notebook after another, and so imports once."""
 
     _client: Any = None
 
-    def client(self, **options: Any) -> Any:
-        """Papermill asks for a client for each notebook, and leaves it open."""
-        self._close_client()
-        self._client = super().client(**options)
+    def client(self, **_: Any) -> Any:
+        """The one client, which papermill asks for with each notebook."""
         return self._client
 
-    def _close_client(self) -> None:
-        if self._client:
-            self._client.stop_channels()
+    def _send(self, code: str) -> None:
+        """Have code run before the next notebook, and keep what it prints out of that.
 
-    def _run_silently(self, code: str) -> None:
-        client = self.client()
-        client.start_channels()
-        run_sync(client.wait_for_ready)(timeout=_START_SECONDS)
-        run_sync(client.execute_interactive)(code, silent=True, output_hook=lambda _: None)
+        Nothing waits for the answer, which a dead kernel would never give. papermill notices one.
+        """
+        self._client.execute(code, silent=True, stop_on_error=False)
 
     def launch(self, folder: Path, environment: dict[str, str]) -> None:
-        """Start the kernel, in several tries. What its imports print is kept out of the pages."""
+        """Start the kernel, in several tries."""
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self.client_factory = _Connection
         for tries_left in reversed(range(_TRIES)):
             try:
                 with _STARTING:
                     run_sync(self.start_kernel)(cwd=str(folder), env=environment, **quiet)
-                    self._run_silently("")
-                return self._run_silently(_WARM_UP)
+                    self._client = super().client()
+                    self._client.start_channels()
+                    run_sync(self._client.wait_for_ready)(timeout=_START_SECONDS)
+                return self._send(_WARM_UP)
             except RuntimeError as error:
                 self.stop()
                 if not tries_left:
@@ -96,7 +111,8 @@ class Kernel(AsyncKernelManager):
 
     def stop(self) -> None:
         """Stop, from the thread that launched it."""
-        self._close_client()
+        if self._client:
+            self._client.stop_channels()
         if self.has_kernel:
             run_sync(self.shutdown_kernel)(now=True)
 
@@ -111,7 +127,7 @@ class Kernel(AsyncKernelManager):
         quiet = {"progress_bar": False, "km": self, "kernel_name": _NAME}
         quiet["coalesce_streams"] = True  # Otherwise the clock decides where printed text is split.
         on_deprecation = "default" if os.environ.get(STRICT_VARIABLE) else "ignore"
-        self._run_silently(_RESET.format(on_deprecation))
+        self._send(_RESET.format(on_deprecation))
         try:
             notebook = papermill.execute_notebook(
                 source, output, chosen, request_save_on_cell_execute=False, **quiet
@@ -131,7 +147,7 @@ def kernel(variables: Mapping[str, str] | None = None) -> Iterator[Kernel]:
     """A running kernel in an empty folder, with some more environment variables."""
     with tempfile.TemporaryDirectory(prefix="samaco-", ignore_cleanup_errors=True) as name:
         folder, argv = Path(name), [sys.executable, "-m", "ipykernel_launcher"]
-        spec = {"argv": [*argv, "-f", "{connection_file}"], "language": "python"}
+        spec = {"argv": [*argv, *_FLAGS, "-f", "{connection_file}"], "language": "python"}
         (folder / _NAME).mkdir()
         (folder / _NAME / "kernel.json").write_text(json.dumps(spec | {"display_name": _NAME}))
         specs = KernelSpecManager(kernel_dirs=[name])

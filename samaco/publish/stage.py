@@ -23,7 +23,7 @@ from samaco.study import plan
 _MOST_KERNELS = 4
 _ALONE = ("speed", "table4")  # They may take timings, so they run while nothing else does.
 #: These share their headline results, so one kernel executes them all.
-_TOGETHER = ("index", "agreement", "introduction", "claims", "conclusion")
+_TOGETHER = ("index", "agreement", "introduction", "claims", "controls", "conclusion")
 
 
 def prepare(source: Path, executed: Path, profile: str, library: Library, pdf: bool) -> None:

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+import matplotlib as mpl
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -77,8 +78,8 @@ def figure(
     """Show a figure above its caption. In a browser, a widget takes the figure's place."""
     name, alt = slug(label), plain(alt or caption).replace("*", "")
     typography.in_figure(drawn)
+    _lay_out(drawn)
     files = {f"{name}.svg": drawn_as("svg", drawn).decode()} | (files or {})
-    drawn.set_layout_engine("none")  # It is laid out now.
     if folder := os.environ.get(FILES_VARIABLE):
         if os.environ.get(PRINT_VARIABLE):
             (Path(folder) / f"{name}.pdf").write_bytes(drawn_as("pdf", drawn))
@@ -90,6 +91,14 @@ def figure(
     display(bundle | ({"text/html": widget} if widget else {}), metadata=about, raw=True)
     say(f"**{label}** {caption}")
     offer(files)
+
+
+def _lay_out(drawn: Figure) -> None:
+    """Fix a figure's layout. While it has an engine for that, each saving draws it twice."""
+    if engine := drawn.get_layout_engine():
+        engine.execute(drawn)
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        drawn.set_layout_engine(None)
 
 
 def drawn_as(kind: str, drawn: Figure, dpi: int = 150) -> bytes:
