@@ -2,8 +2,9 @@ BIN := .venv/bin
 # An environment remembers where it was made, so a copied or moved checkout needs a new one.
 READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
 unexport PYTHONPATH PIP_PYTHON
-# Outside optimisers that the slow tests put through compare. Not every platform has them.
-PEERS := 'nlopt>=2.9' 'pygmo>=2.19' --constraint requirements.lock
+# Outside optimisers and tools that the slow tests hold compare against. Not every platform has
+# them. cocopp imports six, and does not declare it.
+PEERS := 'nlopt>=2.9' 'pygmo>=2.19' 'cocopp>=2.8' six --constraint requirements.lock
 AFRESH := $(if $(filter-out 0,$(FRESH)),--fresh)
 IS_RECENT := -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null
 

@@ -48,6 +48,7 @@ def tables(tmp_path_factory):
     noted = compare(dict.fromkeys(labels, wild), functions | {"f5": "f5"}, store=store)
     many = compare({f"Method {k}": sample for k in range(30)}, max_evals=5, store=store)
     written = [t for r in (seven, noted, many) for t in (r.errors, r.evaluations, r.ranks)]
+    written += [r.running_times for r in (seven, noted, many)]
     return [table.to_latex() for table in [*written, noted.tested(digits=17)]]
 
 

@@ -80,18 +80,30 @@ def compare(
         It prints itself, and shows itself in a notebook. If a run fails, or on Ctrl-C, the
         exception's ``partial_result`` is the comparison of the runs that have finished.
 
-        - ``errors``, ``evaluations`` and ``ranks`` are Table II, Table III, and the mean ranks with
-          Friedman's p. Each has ``to_latex(path, label)``, ``to_csv(path)`` and the DataFrame
-          ``data``, which for errors includes ``p``, ``median``, ``best`` and ``worst``.
+        - ``errors`` and ``evaluations`` are Table II and Table III. Every table has a ``caption``,
+          ``to_latex(path, label)``, ``to_csv(path)`` and the DataFrame ``data``, which for errors
+          includes ``p``, ``median``, ``best`` and ``worst``.
         - ``tested(test="t", correction=None, floor=None, digits=3)`` is ``errors`` under another
           test: "t" is Student's, "welch" is Welch's, and "wilcoxon" is the rank-sum test. "holm"
-          corrects ``p`` over the whole table, errors below ``floor`` are tied, and ``digits`` is
-          the least number shown of each mean.
+          corrects ``p`` over the whole table, errors below ``floor`` are tied where the optimum is
+          known, and ``digits`` is the least number shown of each mean.
+        - ``running_times`` is the table of expected running times: the FEs that all runs spent
+          before they reached a level or ended, over the successes. Its ``data`` has ``algorithm``,
+          ``function``, ``epsilon``, ``runs``, ``successes`` and ``ert``.
+        - ``ranks`` is the table of mean ranks. Its ``data`` has ``mean_rank``, Friedman's ``p``,
+          the first method's ``wins``, ``ties`` and ``losses`` against each other one, and
+          ``p_sign``, their exact sign test with Holm's correction. ``ranked(floor=None)`` is that
+          table with all mean errors within ``floor`` of the optimum tied. The book's ranks are
+          ``ranked(floor=1e-8)``.
         - ``runs`` is a DataFrame with the columns of ``samaco export``. Its ``stored_algorithm``,
           ``stored_function``, ``modified`` and ``target`` say what ran under each label.
           ``traces`` has each run's best ``error`` after so many ``fes``.
-        - ``convergence`` is Fig. 8, as a matplotlib figure. ``save(folder)`` writes the runs, the
-          three tables with their captions, and the figure.
+        - ``convergence`` is Fig. 8, with bands between the quartiles. ``ecdf`` is the share of
+          COCO's 51 targets, ``10 ** (k / 5)`` from 1e-8 to 100, that the errors in ``traces`` are
+          below, against FEs and for each dimension. Both are matplotlib figures.
+        - ``save(folder, test="t", correction=None, floor=None, digits=3)`` writes the runs, the
+          four tables and the two figures, with their data and captions. The options are those of
+          ``tested``, and ``floor`` applies to the ranks too.
     """
     try:
         from samaco.comparison import contenders, gathering

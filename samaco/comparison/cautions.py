@@ -126,6 +126,19 @@ def sentences(runs: pd.DataFrame, request: Request, flags: list[str] | None = No
     return found + _other_versions(runs, request)
 
 
+def floored(runs: pd.DataFrame, floor: float | None) -> pd.Series:
+    """The runs to which a floor applies: they have errors, and no target that ties more of them."""
+    return ~runs["value"] & (floor is not None and runs["stop"] <= floor)
+
+
+def without_floor(runs: pd.DataFrame, floor: float | None, request: Request) -> list[str]:
+    """What a caption must say of a floor that some functions cannot have."""
+    names = [request.labels[key] for key in runs["function"][runs["value"]].unique()]
+    if floor is None or not names:
+        return []
+    return [f"No floor applies to {text.some(names)}, whose optimum is unknown."]
+
+
 def _other_versions(runs: pd.DataFrame, request: Request) -> list[str]:
     installed, found = this_platform()["packages"], []
     for run in runs[runs["stored_algorithm"].isin(list(_LIBRARIES))].itertuples():

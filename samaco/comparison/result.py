@@ -17,7 +17,10 @@ from samaco.report import convergence_plots, latex, layouts, markup, show, style
 from samaco.runs import export
 
 _TESTS = {"t": "a t-test", "welch": "Welch's t-test", "wilcoxon": "Wilcoxon's rank-sum test"}
-_BANDS = "Each line is the mean of the runs, and its band holds the middle half of them."
+_BANDS = (
+    "Each line is the mean of the runs, and its band holds the middle half of them. A few bad runs "
+    "can lift the mean above the band."
+)
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,13 @@ class Comparison:
                 f"{self._labels[self._request.first]} is better (†) or worse (‡), and its total "
                 "score is its wins less its losses."
             )
-            caption += self._ties(self.frame[self.frame["function"].isin(tested)], floor)
+            runs = self.frame[self.frame["function"].isin(tested)]
+            is_floored = cautions.floored(runs, floor)
+            if (~is_floored & ~runs["value"]).any():
+                caption.append("Where both always finish, their FEs decide.")
+            if is_floored.any():
+                caption.append(f"In the test, errors below {floor:g} count as equal.")
+            caption += cautions.without_floor(runs, floor, self._request)
             if test != "wilcoxon" and np.isinf(self.frame["error"]).any():
                 caption.append("Where an error is not finite, a rank-sum test stands in.")
         caption += cautions.sentences(self.frame, self._request)
@@ -133,21 +142,6 @@ class Comparison:
         by_cell = self.frame.groupby(["function", "algorithm"], sort=False)
         cells["has_nan"] = by_cell["NaN"].any().to_numpy()
         return Table(" ".join(caption), layouts.errors(cells, self._labels, digits), data)
-
-    def _ties(self, runs: pd.DataFrame, floor: float | None) -> list[str]:
-        """How the tests of these runs dealt with the least errors."""
-        known = runs[~runs["value"]]
-        is_floored = known["stop"] <= (-np.inf if floor is None else floor)
-        words = [] if is_floored.all() else ["Where both always finish, their FEs decide."]
-        if is_floored.any():
-            words.append(f"In the test, errors below {floor:g} count as equal.")
-        return words + self._unfloored(runs, floor)
-
-    def _unfloored(self, runs: pd.DataFrame, floor: float | None) -> list[str]:
-        names = [self._labels[key] for key in runs["function"][runs["value"]].unique()]
-        if floor is None or not names:
-            return []
-        return [f"No floor applies where the optimum is unknown: on {text.some(names)}."]
 
     def remarks(self) -> list[str]:
         """What a caption of the book must say of these runs."""
@@ -169,14 +163,16 @@ class Comparison:
     @functools.cached_property
     def running_times(self) -> Table:
         words = (
-            f"Expected running time to error ε {self._sizes()}: the FEs that all runs spent before "
-            "they got there or ended, over the number that got there. Below it is how many did. "
-            "It is the cost of starting again until a run succeeds, so it depends on the budget. "
+            f"Expected running time to error ε, and the successes, {self._sizes()}. It is the FEs "
+            "that all runs spent before they got there or ended, over the number that got there. "
+            "That is the cost of starting again until a run succeeds, so it depends on the budget. "
             "It is rough where few runs succeed, and no difference is tested."
         )
-        return self._fes_table(running_times.cells(self.frame), "ert", words, "early")
+        if self.frame["early"].any():
+            words += " A run that returned early is charged only what it spent."
+        return self._fes_table(running_times.cells(self.frame), "ert", words)
 
-    def _fes_table(self, cells: pd.DataFrame, column: str, words: str, *flags: str) -> Table:
+    def _fes_table(self, cells: pd.DataFrame, column: str, words: str) -> Table:
         frame = self.frame
         # No run may try for a level below its target, and a level needs a true optimum.
         stops = frame["stop"].mask(frame["value"] | frame["optimum too high"], np.inf)
@@ -189,8 +185,6 @@ class Comparison:
             caption.append("A function whose optimum is unknown has no errors to count them to.")
         if (frame["stop"] > min(table_cells.LEVELS.values())).any():
             caption.append("Levels below the target are left out.")
-        if any(frame[flag].any() for flag in flags):
-            caption.append("A run that returned early is charged only what it spent.")
         caption += cautions.sentences(frame, self._request, ["box ±600", "optimum too high"])
         shown = layouts.fes(cells, self._labels, len(frame) < self._request.total, column)
         return Table(" ".join(caption), shown, self._labelled(cells))
@@ -204,22 +198,23 @@ class Comparison:
         floor = None if floor is None else inputs.error_level("floor", floor)
         frame, first = self.frame[~self.frame["optimum too high"]], self._request.first
         tied = frame.assign(error=np.maximum(frame["error"], frame["stop"]))
-        errors, known = table_cells.mean_errors(tied).dropna(), tied[~tied["value"]]
-        is_floored = floor is not None and (known["stop"] <= floor).any()
-        if floor is not None and is_floored:
-            errors.update(rank_tests.tied_means(known, floor))
-        ranks, p = rank_tests.mean_ranks(errors)
-        signs = pd.DataFrame(columns=["wins", "ties", "losses", "p_sign"], dtype=float)
+        errors = table_cells.mean_errors(tied).dropna()
         caption = [
             f"Mean rank over {text.counted(len(errors), 'function')}, where 1 is the least mean "
-            f"error {self._sizes()}. Ties share their ranks.",
-            *([f"Means within {floor:g} of the optimum tie."] if is_floored else []),
-            *self._unfloored(frame, floor),
+            f"error {self._sizes()}. Ties share their ranks."
+        ]
+        if floor is not None and (is_floored := cautions.floored(frame, floor)).any():
+            errors.update(rank_tests.tied_means(tied[is_floored], floor))
+            caption.append(f"Means within {floor:g} of the optimum count as equal.")
+        caption += cautions.without_floor(frame, floor, self._request)
+        ranks, p = rank_tests.mean_ranks(errors)
+        caption.append(
             "Friedman's test needs three methods and two functions."
             if np.isnan(p)
             else f"Friedman's test of equal ranks gives p = {p:.2g}, by the χ² approximation, "
-            "which is rough for few functions. A large p does not show that the methods are equal.",
-        ]
+            "which is rough for few functions. A large p does not show that the methods are equal."
+        )
+        signs = pd.DataFrame(columns=["wins", "ties", "losses", "p_sign"], dtype=float)
         if first in errors and len(errors) and len(ranks) > 1:
             signs = rank_tests.sign_tests(errors, first)
             caption.append(

@@ -1,5 +1,6 @@
 """Progress against FEs: Fig. 8, its quartiles, and the share of targets reached."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -63,7 +64,7 @@ def _draw(ax: Axes, fes: pd.Series, errors: pd.DataFrame, of: str, look: dict[st
 
 def _title(function: str, labels: Mapping[str, str]) -> str:
     label = labels.get(function, function)
-    return style.literal(text.name(function) if label == function else label)
+    return style.literal(textwrap.fill(text.name(function) if label == function else label, 30))
 
 
 def quartiles(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS) -> Figure:

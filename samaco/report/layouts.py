@@ -106,7 +106,7 @@ def ranks(data: pd.DataFrame) -> pd.DataFrame:
             cells["Wins / ties / losses"] = f"{row.wins} / {row.ties} / {row.losses}"
             cells["p"] = f"{row.p_sign:.2g}"
         rows.append(cells)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=None if rows else ["Method", "Mean rank"])
 
 
 def settings(algorithm: str) -> pd.DataFrame:

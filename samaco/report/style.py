@@ -1,6 +1,7 @@
 """One look for all figures. Each method keeps a colour and a line of its own."""
 
 import contextlib
+import functools
 import io
 import textwrap
 from collections.abc import Collection, Iterator, Mapping
@@ -9,9 +10,12 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import ticker
+from matplotlib import font_manager, ticker
 from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
 
+from samaco.core import inputs
 from samaco.core.names import LABELS
 
 # Okabe and Ito's palette for colour-blind readers, with Tol's wine and indigo.
@@ -132,10 +136,54 @@ def panels(count: int, columns: int, height: float, **options: Any) -> tuple[Fig
 
 
 def legend(figure: Figure, columns: int = 4) -> None:
-    """One legend above the figure, with each label once."""
+    """One legend above the figure, with each label once, in as many of the columns as fit."""
     pairs = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in figure.axes)
     handles = {label: handle for axis_pairs in pairs for handle, label in axis_pairs}
-    figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=columns)
+    labels = [label if "$" in label else textwrap.fill(label, 40) for label in handles]
+    for count in range(columns, 0, -1):
+        drawn = figure.legend(handles.values(), labels, loc="outside upper center", ncols=count)
+        _choose_fonts([*drawn.get_texts(), *(ax.title for ax in figure.axes)])
+        box = drawn.get_window_extent()
+        if count == 1 or box.width <= figure.bbox.width:
+            break
+        drawn.remove()
+    figure.set_figheight(figure.get_figheight() + max(box.height / figure.dpi - 0.5, 0))
+
+
+def _choose_fonts(texts: list[Text]) -> None:
+    """Give each text a further font for the letters that ours lacks, such as Chinese ones.
+
+    A letter that no font has becomes a box here, or matplotlib would warn of it at each drawing.
+    """
+    for text in texts:
+        words, usual = text.get_text(), font_manager.findfont(text.get_fontproperties())
+        lacking = _lacking(usual, set(words) - {"\n"})
+        for path in sorted(font_manager.findSystemFonts()) if lacking else ():
+            if lacking and (left := _lacking(path, lacking)) < lacking:
+                font_manager.fontManager.addfont(path)  # It may be newer than matplotlib's list.
+                text.set_fontfamily([*text.get_fontfamily(), FT2Font(path).family_name])
+                lacking = left
+        if lacking:
+            _warn_once_of_boxes()
+            text.set_text(words.translate(dict.fromkeys(map(ord, lacking), "□")))
+
+
+@functools.cache
+def _warn_once_of_boxes() -> None:
+    inputs.warn(
+        "No installed font has all the letters of your labels, so figures show boxes for some. "
+        "Install one that has, such as Noto Sans CJK for Chinese, or choose other labels."
+    )
+
+
+def _lacking(path: str, letters: set[str]) -> set[str]:
+    """The letters that a font file cannot draw."""
+    try:
+        font = FT2Font(path)
+    except (OSError, RuntimeError):
+        return letters
+    is_usable = font.scalable and "Last" not in font.family_name  # Last Resort has only boxes.
+    return {letter for letter in letters if not (is_usable and font.get_char_index(ord(letter)))}
 
 
 def footnote(figure: Figure, words: str) -> None:

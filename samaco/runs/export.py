@@ -8,7 +8,8 @@ import codecs
 import csv
 import io
 import math
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
@@ -24,7 +25,6 @@ from samaco.store.log import Record
 
 _NAMES = ["algorithm", "variant", "function", "dimension", "max_evals", "seed", "run"]
 _LABELLED = ["algorithm", "function"]
-_SERIES = ["algorithm", "variant", "function", "dimension"]
 COLUMNS = [*_NAMES, "error", "evaluations", *NAMED_LEVELS, "cpu_seconds", "revision", "experiment"]
 
 
@@ -131,10 +131,7 @@ def traces(store: Store, records: list[Record], paper: set[str]) -> Iterator[lis
     labelled = _labelled_columns(records)
     header = [*_NAMES, "revision", "label", "run_id", "neval", "evaluations", "error", "experiment"]
     yield [*header, *(f"{name}_label" for name in labelled)]
-    labels, starts = (
-        list(_series_names(records)),
-        defaultdict[tuple[Any, ...], int](lambda: HORIZON),
-    )
+    labels, starts = _series_names(records), defaultdict[tuple[Any, ...], int](lambda: HORIZON)
     series = [
         (label, r["function"], r["dimension"]) for label, r in zip(labels, records, strict=True)
     ]
@@ -166,13 +163,22 @@ def _known_errors(record: Record, context: Record, grid: list[int]) -> list[floa
     return [min((error for at, error in known if at <= fes), default=math.inf) for fes in grid]
 
 
-def _series_names(records: list[Record]) -> Iterator[str]:
-    """Name each run's method so that, on one function, no two runs share a name and a number."""
-    apart, seen = ("max_evals", "seed", "revision"), defaultdict(set)
-    series = [tuple(map(record.get, _SERIES)) for record in records]
-    for key, record in zip(series, records, strict=True):
-        for name in apart:
-            seen[key, name].add(record[name])
-    for key, record in zip(series, records, strict=True):
-        more = [f"{name}={record[name]}" for name in apart if len(seen[key, name]) > 1]
-        yield " ".join(filter(None, [_label(record, "algorithm"), record["variant"], *more]))
+def _series_names(records: list[Record]) -> list[str]:
+    """Name each run's method so that, on one function, no two runs share a name and a number.
+
+    A target or a budget makes no other method, so it is named only where it must keep runs apart.
+    """
+    names, endings = [], []
+    for record in records:
+        method, ending = re.split(r"(?=\bstop=|\bbrief$|$)", record["variant"], maxsplit=1)
+        names.append(f"{_label(record, 'algorithm')} {method}".strip())
+        endings.append(ending)
+    others = ([f"{key}={r[key]}" for r in records] for key in ("max_evals", "seed", "revision"))
+    for words in (endings, *others):
+        series = [(n, r["function"], r["dimension"]) for n, r in zip(names, records, strict=True)]
+        kinds = Counter(key for key, _ in set(zip(series, words, strict=True)))
+        names = [
+            f"{key[0]} {word}".strip() if kinds[key] > 1 else key[0]
+            for key, word in zip(series, words, strict=True)
+        ]
+    return names
