@@ -207,9 +207,10 @@ def test_fig8_takes_other_functions_than_the_papers(edited, functions, has_widge
     assert (shown.pictures, "samaco-explorer" in shown.html) == (2, has_widget)
 
 
-def test_the_tutorial_plots_a_function_that_goes_below_zero(edited):
+def test_the_tutorial_plots_a_function_that_is_no_fit_and_goes_below_zero(edited):
     edits = {
-        "- y) ** 2)": "- y) ** 2) - 10",
+        "args = (t, y)": "args, bounds, integrality = (), [(-1, 2)] * 9, None\n"
+        "misfit = lambda x: x @ x - 10",
         "max_evals=4000": "max_evals=200",
         '["samaco", "redraw", "ipop"]': '["samaco"]',
     }
