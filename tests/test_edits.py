@@ -264,13 +264,13 @@ def test_every_link_names_a_file_and_a_heading_as_jupyterlab_spells_it():
     assert dead == []
 
 
-RIVALS = '["restarts", "ipop", "annealing", "de"]'
+RIVALS = '{"IPOP": "ipop", "Annealing": "annealing", "DE": "de"}'
 #: Edits of the other notebooks, each with the parameters that go with it.
 OTHERS = {
-    "today with no rival": ("today", {RIVALS: "[]"}, {"functions": "f5"}),
+    "today with no rival": ("today", {RIVALS: "{}"}, {"functions": "f5"}),
     "today with one's own in place of the control": (
         "today",
-        {RIVALS: "[]", '"redraw": "redraw",': f'"Mine": {MINE},'},
+        {RIVALS: "{}", '"Redraw": "redraw", **': f'"Mine": {MINE}, **'},
         {"functions": "f5"},
     ),
     "diagonal off the diagonal": ("diagonal", {}, {"functions": "f5", "algorithms": "samaco"}),
@@ -319,3 +319,16 @@ def test_an_edit_of_another_notebook_runs_to_its_end(edited, case):
     name, edits, values = OTHERS[case]
     shown = edited(name, edits, **SMALL | values)
     assert shown.warnings == int("runs" in written_for.of(name)["parameters"])
+
+
+@pytest.mark.slow
+def test_the_side_studies_describe_a_small_experiment_as_it_is(edited):
+    today = edited("today", **SMALL | {"max_evals": 50, "functions": "f5, f6"})
+    table = today.data("table-r6.csv")
+    assert table["budget"].unique().tolist() == [1, 2, 25]
+    assert table["functions"].iloc[-1] == "2 of the paper's"
+    assert today.data("table-r7.csv")["budget"].tolist() == [25]
+    diagonal = edited("diagonal", **SMALL, functions="f2, f5", algorithms="samaco")
+    assert diagonal.data("table-r4.csv")["function"].unique().tolist() == ["f2"]
+    assert "2 runs at n = 2, after 300 FEs" in diagonal.words
+    assert "six" not in diagonal.words

@@ -80,7 +80,7 @@ CHANGES = {
     "The Latin start is the faster": (
         of("samaco", *ON_DIAGONAL, options=LATIN),
         slower(0.1),
-        {"diagonal": "the Latin start needs at least"},
+        {"diagonal": "On those six functions it needs at least"},
     ),
     "f10 is solved exactly": (
         of("clpso", "f10", **MAIN),
@@ -100,7 +100,7 @@ CHANGES = {
     "SamACO fails once an optimum is moved": (
         of("samaco", "f2", "f11", change=OFF_DIAGONAL),
         miss_by(50.0),
-        {"index": "it ranks as before", "diagonal": "its standing survives"},
+        {"index": "it ranks as before", "diagonal": "It survives"},
     ),
     "SamACO leads on the CEC functions": (
         of("samaco", "f7", "f8", "f9", "f12", "f16", **MAIN),
@@ -184,7 +184,24 @@ CHANGES = {
     "Redraw is SamACO on bbob": (
         of("redraw", *BBOB),
         copy_of(change=""),
-        {"today": "The control without ants is ahead"},
+        {"today": "is ahead of SamACO at 1,000"},
+    ),
+    "One function carries Redraw's lead on bbob": (
+        of("redraw", *(f for f in BBOB if f != "bbob-f3")),
+        copy_of(change=""),
+        {"today": "do not bear out “is ahead of SamACO at 1,000"},
+    ),
+    "The move slows SamACO to the end": (
+        of("samaco", "f2", change=OFF_DIAGONAL),
+        lambda run, load: {
+            "fes_to_levels": [n * (1 if n < 2e4 else 4) for n in load(run)["fes_to_levels"]]
+        },
+        {"diagonal": "do not bear out “The saving comes early"},
+    ),
+    "Redraw needs the diagonal": (
+        of("redraw", "f10", change=f"redraw {OFF_DIAGONAL}"),
+        miss_by(100.0),
+        {"diagonal": "So does Redraw"},
     ),
 }
 

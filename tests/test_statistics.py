@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from samaco.analysis import rank_tests, running_times, statistics, table_cells, targets
+from samaco.analysis import rank_tests, running_times, statistics, table_cells
 from samaco.paper import agreement, beside, published
 from samaco.paper.agreement import error_verdict, fes_verdict
 from samaco.report import journal_layout, latex, markup, text
@@ -223,22 +223,6 @@ def test_a_cell_of_table2_does_not_depend_on_the_scale(scale):
     )
     assert (cells[["mean", "sd"]] / scale).to_numpy() == pytest.approx(np.array([[2, 1], [8, 1]]))
     assert cells["mark"].tolist() == ["", "better"]
-
-
-def test_the_leader_and_its_lead_by_hand():
-    rows = [
-        (name, "bbob-f1", 2, run, [error], [20])
-        for name, pair in {"samaco": (200, 200), "de": (0, 200), "ipop": (0, 0)}.items()
-        for run, error in enumerate(pair)
-    ]
-    columns = ["algorithm", "function", "dimension", "run", "trace", "checkpoints"]
-    runs = pd.DataFrame(rows, columns=columns)
-    found = targets.standings({"Separable": targets.by_group(runs)["Separable"]}, [10])
-    assert found[["algorithm", "share", "lead", "gain"]].to_numpy().tolist() == [
-        ["ipop", 1, 0.5, 1],
-        ["de", 0.5, -0.5, 0.5],
-        ["samaco", 0, -1, 0],
-    ]
 
 
 def test_the_two_levels_of_f1_count_once():

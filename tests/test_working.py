@@ -3,29 +3,35 @@
 import ast
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT, compare, notebook, run_here
 
 import samaco
 from samaco import page, paper
-from samaco.analysis import running_times, table_cells
+from samaco.analysis import running_times, statistics, table_cells, targets
 from samaco.paper import agreement, published, resemblance
 from samaco.study import complexity, experiments
 
 OF_THE_PAPER = ["table2", "table3", "table4", "fig6", "fig7", "fig8"]
 
 
-@pytest.mark.parametrize("name", OF_THE_PAPER)
-def test_a_notebook_of_the_paper_uses_only_public_names(name):
+@pytest.mark.parametrize("name", [*OF_THE_PAPER, "diagonal", "today"])
+def test_a_notebook_that_a_reader_would_copy_uses_only_public_names(name):
     code = "\n".join(cell.source for cell in notebook(name).cells if cell.cell_type == "code")
     nodes = list(ast.walk(ast.parse(code)))
     sources = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    sources |= {a.name for node in nodes if isinstance(node, ast.Import) for a in node.names}
     assert {source for source in sources if source.startswith("samaco")} == {"samaco"}
+    taken = [n for n in nodes if isinstance(n, ast.ImportFrom) and n.module == "samaco"]
+    assert {a.name for node in taken for a in node.names} <= {*samaco.__all__, "page", "paper"}
     for module in (samaco, page, paper):
         used = re.findall(rf"\b{module.__name__.rpartition('.')[2]}\.(\w+)\(", code)
         assert set(used) <= set(module.__all__)
-    assert not re.search(r"given\.(library|protocol)|result\.(frame|curves)", code)
+    attributes = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    assert not attributes & {"library", "protocol", "frame", "curves", "keyed", "remarks"}
+    assert not [name for name in attributes if name.startswith("_")]
 
 
 def test_the_reference_has_every_public_name():
@@ -136,3 +142,33 @@ def test_the_paper_resembles_itself_and_its_columns_do_not_resemble_each_other()
     swapped = resemblance.floor(printed, printed)
     assert swapped["marks"] == 6 * 5 * 16
     assert swapped["within 2"] < 0.3 * swapped["means"]
+
+
+@pytest.mark.slow
+def test_todays_shares_are_the_points_of_ecdf_and_its_intervals_are_the_packages():
+    names, faults = run_here("today")
+    assert faults == ""
+    overall, curves = names["standings"].loc["All of bbob"], names["curves"]["share"]
+    for method in names["methods"]:
+        on_curves = [curves[n, method, 1000 * n] for n in (5, 10, 20)]
+        assert overall[method][1000] == pytest.approx(np.mean(on_curves))
+    runs = pd.concat(result.frame for result in names["on_bbob"].values())
+    best, second = (
+        targets.reached(runs[runs["algorithm"] == a], 1000) for a in ("ipop", "annealing")
+    )
+    lead = overall.loc[1000, ["lead", "low", "high"]].tolist()
+    assert lead == pytest.approx(statistics.stratified(best, second))
+
+
+@pytest.mark.slow
+def test_the_diagonals_slowdowns_are_the_packages_and_its_intervals_near_the_bootstraps():
+    names, faults = run_here("diagonal")
+    assert faults == ""
+    for level in ("1", "1e-6"):
+        expected = running_times.slowdowns(names["moved"].runs, names["unmoved"].runs, level)
+        expected = expected.set_index(["function", "algorithm"])
+        found = names["by_moving"].xs(level).loc[expected.index]
+        assert len(found) == len(names["by_moving"].xs(level))
+        assert found["ratio"].tolist() == pytest.approx(expected["ratio"].tolist())
+        widths = [np.log(table["high"] / table["low"]) for table in (found, expected)]
+        assert widths[0].tolist() == pytest.approx(widths[1].tolist(), rel=0.3)

@@ -74,8 +74,3 @@ def draws_by_construction(one: pd.DataFrame, other: pd.DataFrame) -> int:
 def scores(table: pd.DataFrame) -> pd.Series:
     """SamACO's total score against each rival: its wins less its losses."""
     return table_cells.total_scores(table.reset_index(), "mark")["score"]
-
-
-def mean_ranks(table: pd.DataFrame) -> tuple[pd.Series, float]:
-    """Each method's mean rank over the functions, and Friedman's p."""
-    return rank_tests.mean_ranks(table["mean"].unstack()[list(PAPER_METHODS)])

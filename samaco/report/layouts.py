@@ -16,7 +16,7 @@ from samaco.report.markup import Cell
 from samaco.report.text import count, number, score
 
 DAGGERS = {"better": " †", "worse": " ‡"}
-HEADINGS = {"function": "Function", "epsilon": "ε", "group": "Functions"}
+HEADINGS = {"function": "Function", "epsilon": "ε"}
 Labels = Mapping[str, str]  # a user's names for the keys of methods and functions
 
 

@@ -172,44 +172,28 @@ def with_optima_moved(p: Protocol, algorithms: Sequence[str]) -> list[Run]:
 # Today's optimisers
 
 TODAY = ("samaco", "redraw", "restarts", "ipop", "annealing", "de")
-_INSTANCES = 15  # of each function of bbob, as COCO prescribes
-_PEER_RUNS = 3  # on the paper's functions, where SciPy's two methods take minutes for each
+MIXED = ("samaco", "redraw", "de", "ipop-integer", "random")  # on integer variables
 
 
-def today(p: Protocol) -> list[tuple[Protocol, list[str]]]:
-    """bbob in three dimensions with the protocol's FEs per variable, and the paper's functions."""
-    on_bbob = (
-        Protocol(min(p.runs, _INSTANCES), n, max(n * p.max_evals // p.dimension, 1), p.seed)
-        for n in (5, 10, 20)
-    )
-    return [
-        *((size, problems.BBOB) for size in on_bbob),
-        (p.at_most(_PEER_RUNS), list(PAPER_FUNCTIONS)),
-    ]
-
-
-# Integer variables
-
-MIXED = ("samaco", "redraw", "de", "ipop-integer", "random")
-MIXED_BUDGETS = (100, 1000, 2000)  # FEs per variable, at which the methods are compared
-_MIXED_INSTANCES = 5
+def bbob_sizes(p: Protocol) -> list[Protocol]:
+    """15 instances of each function, in three dimensions, with the protocol's FEs per variable."""
+    per_variable = max(p.max_evals // p.dimension, 1)
+    return [Protocol(min(p.runs, 15), n, n * per_variable, p.seed) for n in (5, 10, 20)]
 
 
 def mixed_sizes(p: Protocol) -> list[Protocol]:
-    per_variable = min(max(MIXED_BUDGETS), max(p.max_evals // p.dimension, 1))
-    return [Protocol(min(p.runs, _MIXED_INSTANCES), n, n * per_variable, p.seed) for n in (10, 20)]
+    """5 instances of bbob-mixint, in two dimensions, with at most 2,000 FEs per variable."""
+    per_variable = min(max(p.max_evals // p.dimension, 1), 2000)
+    return [Protocol(min(p.runs, 5), n, n * per_variable, p.seed) for n in (10, 20)]
 
 
-def mixed(p: Protocol) -> list[Run]:
-    """COCO's bbob-mixint: 24 functions, five instances of each, in 10 and 20 dimensions.
-
-    Every method keeps its defaults, and a run ends below an error of 1e-8. The measure is that of
-    bbob: the share of the 51 targets reached within each budget, over both dimensions, with
-    Student's interval for each difference from SamACO. A method leads if that interval, against
-    the next best method, lies above 0.
-    """
+def today(p: Protocol) -> list[Run]:
+    """COCO's two suites, and 3 runs on the paper's functions, where SciPy takes minutes for one."""
+    suites = [(size, TODAY, problems.BBOB) for size in bbob_sizes(p)]
+    suites += [(size, MIXED, problems.MIXINT) for size in mixed_sizes(p)]
+    suites.append((p.at_most(3), TODAY, list(PAPER_FUNCTIONS)))
     runs = []
-    for size, name in itertools.product(mixed_sizes(p), MIXED):
-        algorithm, change = solvers.algorithm_and_change(name)
-        runs += size.grid([algorithm], problems.MIXINT, change=change, stop=SOLVED)
+    for size, methods, functions in suites:
+        for algorithm, change in map(solvers.algorithm_and_change, methods):
+            runs += size.grid([algorithm], functions, change=change, stop=SOLVED)
     return runs

@@ -113,7 +113,7 @@ class Headlines:
     @cached_property
     def on_bbob(self) -> dict[int, pd.DataFrame]:
         """The share of targets that today's methods reach, as `_shares` gives it."""
-        sizes = [size for size, _ in experiments.today(self.p)[:-1]]
+        sizes = experiments.bbob_sizes(self.p)
         return self._shares(experiments.TODAY, "bbob", sizes, [100, 1000, 10_000])
 
     @cached_property
@@ -138,15 +138,6 @@ class Headlines:
             budget: pd.DataFrame({a: by_function(own, budget) for a, own in by_method}, names)
             for budget in budgets
         }
-
-    @property
-    def mixed(self) -> pd.DataFrame:
-        sizes = experiments.mixed_sizes(self.p)
-        return pd.concat(compare(experiments.MIXED, "mixint", **vars(n)).frame for n in sizes)
-
-    @property
-    def standing_survives(self) -> bool:
-        return self.rank_survives_the_move
 
     # Each of these conclusions sums over the functions, and must hold without any one of them.
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from samaco.algorithms import PAPER_METHODS
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
-from samaco.comparison import contenders
+from samaco.runs.problems import ON_DIAGONAL
 from samaco.runs.protocol import Protocol
 from samaco.runs.run import Run
 from samaco.study import experiments as e
@@ -40,21 +40,11 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
         "sources": own_papers.runs(p),
         "controls": main + seeds + parts + e.latin(p, functions),
         "deviations": main + _joined(e.deviations(p)),
-        "diagonal": main + e.latin(p, functions) + moved,
+        "diagonal": main + e.latin(p, functions) + moved + e.redraw(p, ON_DIAGONAL),
         "ants": own + parts + _joined(e.where_ants_win(p)) + e.ellipsoids(p),
-        "today": today(p) + e.mixed(p),
+        "today": e.today(p),
     }
     return {name: list(dict.fromkeys(runs)) for name, runs in wanted.items()}
-
-
-def today(p: Protocol) -> list[Run]:
-    """The runs that `samaco.compare` makes of today's methods."""
-    return [run for size, names in e.today(p) for run in _as_compared(size, names)]
-
-
-def _as_compared(p: Protocol, functions: list[str]) -> list[Run]:
-    entries = contenders.methods(e.TODAY), contenders.functions(functions, p.dimension)
-    return _joined(contenders.runs(p, *entries, e.SOLVED))
 
 
 def paper_only(p: Protocol) -> list[Run]:
