@@ -5,14 +5,18 @@ import io
 import os
 import re
 import shutil
+import sys
+from collections import Counter
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import ROOT, call
 from playwright.sync_api import expect, sync_playwright
+from pybtex.database import parse_file
+from pypdf import PdfReader
 
 from samaco.core import console
 from samaco.page import written_for
@@ -23,6 +27,10 @@ HTML = ROOT / "_build" / "html"
 PAGES = sorted(path.stem for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("book/*.md")])
 PAGES.remove("calibration")  # a notebook, whose address redirects
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
+SMALL_LAPTOP = {"width": 1280, "height": 800}
+RESULTS = {"table2": "Table II.", "table3": "Table III.", "table4": "Table IV."}
+RESULTS |= {f"fig{number}": f"Fig. {number}." for number in (6, 7, 8)}
+NUMBER = re.compile(r"\d[\d,.]*\d")
 PACKED = re.compile(r"^-?[\d.,e-]+k?(?: [†‡]|(?:; | ± | of | to | \()-?\d)")  # two numbers in one
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # The numbers, such as 1e-8, that a paragraph breaks across two lines.
@@ -215,6 +223,73 @@ def test_the_site_carries_the_article_and_the_citation(file, visit):
     assert (HTML / file).read_bytes()[:4] == (ROOT / file).read_bytes()[:4]
 
 
+@pytest.mark.parametrize(
+    ("name", "place"), [("index", "article"), ("cite", "article"), ("fig6", "footer")]
+)
+def test_a_reader_finds_the_paper_the_code_and_bibtex(name, place, visit):
+    page = visit(name)
+    for ending in ("ant-colony-optimization-algorithm-for-co", "samaco-code.zip", "samaco.bib"):
+        expect(page.locator(f"{place} a[href$='{ending}']").first).to_be_visible()
+
+
+def test_the_code_and_the_bibtex_that_the_site_offers_can_be_used(browser, tmp_path):
+    assert list(parse_file(HTML / "samaco.bib").entries) == ["hu2010", "samaco2026"]
+    shutil.unpack_archive(HTML / "samaco-code.zip", tmp_path)
+    assert (tmp_path / "LICENSE").read_text("utf-8") == (ROOT / "LICENSE").read_text("utf-8")
+    assert (tmp_path / "notebooks" / "table2.ipynb").is_file()
+    script = "import samaco.page; print(samaco.__file__)"
+    assert call(sys.executable, "-c", script, cwd=tmp_path).stdout.startswith(str(tmp_path))
+
+
+@pytest.mark.parametrize("name", ["figures", "reference"])
+def test_the_site_does_not_tell_its_reader_to_build_it(name, visit):
+    assert f"_build/html/{name}.html" not in visit(name).locator("article").inner_text()
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_the_question_the_answer_and_the_result_are_on_the_first_screen(name, visit):
+    page = visit(name, SMALL_LAPTOP)
+    answer = written_for.of(name)["findings"][0].split()[0]
+    opening = page.locator("article > section > p:not(.cell ~ p)")
+    assert "?" in opening.first.inner_text()
+    assert answer in " ".join(opening.all_inner_texts())
+    result = page.locator("article .cell").first
+    expect(result).to_contain_text(RESULTS[name])
+    assert result.locator("table, img").first.bounding_box()["y"] + 60 < SMALL_LAPTOP["height"]
+    expect(page.locator("article .cell_input pre:visible").first).to_be_visible()  # the working
+
+
+def printed(page):
+    """The words that Chromium prints on A4, and the lightest colour of any that is a number."""
+    words, colours, colour = [], [], [0]
+
+    def paint(operator, operands, *_):
+        if operator == b"rg":
+            colour[0] = max(operands)
+
+    def write(text, *_):
+        words.extend(text.split())
+        if re.search(r"\d,\d{3}", text):
+            colours.append(colour[0])
+
+    for sheet in PdfReader(io.BytesIO(page.pdf(format="A4"))).pages:
+        sheet.extract_text(visitor_operand_before=paint, visitor_text=write)
+    return words, max(colours)
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+@pytest.mark.parametrize("name", ["table2", "table3"])
+def test_the_large_tables_print_whole_and_dark(name, scheme, visit):
+    page = visit(name, {"width": 768, "height": 800} if scheme == "dark" else SMALL_LAPTOP)
+    page.emulate_media(color_scheme=scheme)
+    page.reload()
+    cells = page.locator(".samaco-table td").all_inner_texts()
+    words, lightest = printed(page)
+    assert Counter(NUMBER.findall(" ".join(cells))) <= Counter(NUMBER.findall(" ".join(words)))
+    assert lightest < 0.5
+    expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_names_and_signs_are_printed_properly(name, visit):
     words = (
@@ -233,17 +308,49 @@ def test_names_and_signs_are_printed_properly(name, visit):
 
 
 @pytest.mark.parametrize(
-    ("query", "target"),
-    [("Fig. 3", "method.html#fig-3"), ("Table I", "method.html#table-i")],
+    ("query", "label"),
+    [
+        ("Fig. 3", "Fig. 3"),
+        ("Figure 8", "Fig. 8"),
+        ("Fig 5", "Fig. 5"),
+        ("fig r2", "Fig. R2"),
+        ("Table I", "Table I"),
+        ("Table 2", "Table II"),
+        ("table iv", "Table IV"),
+    ],
 )
-def test_search_leads_to_the_papers_figures_and_tables(query, target, visit):
+def test_search_puts_a_figure_or_table_first(query, label, visit):
     page = visit("search", query=f"?q={query}")
     first = page.locator("#search-results li").first
-    expect(first.locator("p.context")).to_contain_text(f"Go to {query}.")
+    expect(first.locator("a")).to_have_text(label)
     first.locator("a").click()
-    page.get_by_role("link", name=f"Go to {query}", exact=True).click()
-    page.wait_for_url(f"**/{target}")
-    expect(page.locator(":target")).to_contain_text(f"{query}.")
+    expect(page.locator(":target")).to_contain_text(f"{label}. ")
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+def test_our_figures_and_tables_are_numbered_as_the_reader_meets_them(visit):
+    page, captions = visit("index"), []
+    while True:
+        captions += page.locator(
+            "article p:is([id^=fig-r], [id^=table-r]) > strong"
+        ).all_inner_texts()
+        if not (following := page.locator("a.right-next")).count():
+            break
+        visit(following.get_attribute("href").removesuffix(".html"))
+    for kind in ("Fig.", "Table"):
+        ours = [caption for caption in captions if caption.startswith(kind)]
+        assert ours
+        assert ours == [f"{kind} R{k + 1}." for k in range(len(ours))]
+
+
+def test_the_menu_has_every_page_and_folds_the_appendix(visit):
+    menu = visit("index").locator("nav.bd-links")
+    listed = menu.locator("a").evaluate_all("links => links.map(a => a.pathname)")
+    assert sorted(Path(path).stem for path in listed) == PAGES
+    expect(menu.locator("a[href='table2.html']")).to_be_visible()
+    expect(menu.locator("a[href='contribute.html']")).to_be_hidden()
+    menu.locator("details:has(a[href='contribute.html']) > summary").click()
+    expect(menu.locator("a[href='contribute.html']")).to_be_visible()
 
 
 def test_the_list_has_all_of_the_papers_figures_and_tables(visit):
@@ -270,7 +377,7 @@ def test_equations_render(visit):
 
 
 def test_the_papers_name_and_our_verdict_are_on_the_first_screen(visit):
-    page = visit("index", {"width": 1280, "height": 800})
+    page = visit("index", SMALL_LAPTOP)
     verdict = written_for.of("index")["findings"][0].partition(".")[0]
     for words in ("Variable Sampling Ant Colony Optimization", verdict):
         paragraph = page.locator("article p", has_text=words.replace("'", "’"))  # as it is typeset
@@ -311,6 +418,14 @@ def test_the_phone_menu_opens(visit):
     expect(link).not_to_be_in_viewport()
     page.locator("button.primary-toggle:visible").click()
     expect(link).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(("menu", "link"), [("primary", "a.current"), ("secondary", "a.nav-link")])
+def test_the_phone_menu_closes_on_a_link_within_the_page(menu, link, visit):
+    page = visit("conclusion", PHONE)
+    page.locator(f"button.{menu}-toggle:visible").click()
+    page.locator(f"dialog[open] {link}").first.click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
 
 
 def test_the_explorer_responds(visit):

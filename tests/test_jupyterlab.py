@@ -213,6 +213,13 @@ def test_a_link_opens(lab, name, link, path, heading):
         expect(lab.panel.locator(".jp-Cell.jp-mod-active")).to_contain_text(heading, timeout=60_000)
 
 
+@pytest.mark.parametrize("name", ["figures", "reference"])
+def test_a_page_that_the_build_fills_says_where_to_read_it(lab, name):
+    lab.do("markdownviewer:open", path=f"book/{name}.md")
+    lab.expect_open(f"book/{name}.md")
+    expect(lab.panel).to_contain_text(f"_build/html/{name}.html", timeout=60_000)
+
+
 def test_the_explorer_is_readable_in_the_dark_theme(lab):
     lab.open("fig8")
     lab.do("apputils:change-theme", theme="JupyterLab Dark")
