@@ -82,7 +82,9 @@ def test_changed_runs_fail_the_build_and_a_readers_book_loses_only_that_finding(
         changed._log(changed.folder / f"{name}.jsonl").append(*records)
     with execute.kernel({"SAMACO_BOOK_SHIPPED": "no"}) as alone:
         cells = executed(alone, tmp_path, notebook("table2"), store=str(changed.folder))
-    with pytest.raises(StudyError, match="do not bear out “CMA-ES reaches the optima of f7, f9 and f12”"):
+    with pytest.raises(
+        StudyError, match="do not bear out “CMA-ES reaches the optima of f7, f9 and f12”"
+    ):
         stage.require_findings("table2.ipynb", cells)
     told = cells[-1].outputs[0].data["text/markdown"]
     assert "the text describes the shipped runs" in told

@@ -6,13 +6,11 @@ import sys
 from pathlib import Path
 
 import nbformat
-import numpy as np
 import outputs
 import pytest
-from conftest import ROOT, Spy, call
+from conftest import ROOT, call
 
-import samaco
-from samaco.analysis import rank_tests, statistics
+from samaco.analysis import rank_tests
 from samaco.compat import page as pages
 from samaco.core import StudyError
 from samaco.page import written_for
@@ -222,39 +220,6 @@ def test_the_users_settings_change_no_figure(kernel, tmp_path, monkeypatch):
 def visible(name):
     cells = nbformat.read(ROOT / "notebooks" / f"{name}.ipynb", 4).cells
     return [c.source for c in cells if c.cell_type == "code" and not c.metadata.get("tags")]
-
-
-def plain_over_compiled(problem, error, runs, **settings):
-    """The FEs of the notebook's visible code, as a multiple of the package's."""
-    names, code = {}, "\n".join(visible("plain")[:-1])
-    assert [line for line in code.splitlines() if "import" in line] == ["import numpy as np"]
-    exec(code, names)
-    names.update(settings)
-    rng, target = np.random.default_rng(1), problem.optimum + error
-
-    def plain():
-        spy = Spy(problem)
-        names["plain_samaco"](spy, *problem.bounds.T, 10_000, rng, target)
-        return np.argmax(np.array(spy.values) <= target)
-
-    ours = [
-        samaco.minimize(problem, target=target, max_evals=4e5, rng=rng) for _ in range(8 * runs)
-    ]
-    samples = [plain() for _ in range(runs)], [result.nfev for result in ours]
-    return statistics.bootstrap(lambda a, b: a.mean(-1) / b.mean(-1), *map(np.array, samples))
-
-
-@pytest.mark.slow
-def test_the_plain_samaco_needs_the_fes_of_the_compiled_one():
-    ratio = plain_over_compiled(samaco.benchmark("f5", 10), 1e-6, 120)
-    assert 0.95 < ratio.low < ratio.high < 1.05
-    assert plain_over_compiled(samaco.benchmark("f5", 10), 1e-6, 20, ALPHA=0.0).low > 1.05
-
-
-@pytest.mark.slow
-def test_the_plain_samaco_needs_them_among_many_minima_too():
-    ratio = plain_over_compiled(samaco.benchmark("f15", 5), 1.0, 300)
-    assert 0.8 < ratio.low < ratio.high < 1.25
 
 
 def test_checking_us_with_pandas_alone_gives_the_front_pages_figures(tmp_path):

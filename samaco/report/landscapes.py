@@ -7,6 +7,7 @@ from scipy.stats import rankdata
 
 from samaco.benchmarks import SCHWEFEL_BEST, Benchmark
 from samaco.core.compiler import Floats
+from samaco.core.objective import Evaluator, evaluate_rows
 
 
 def draw(
@@ -18,9 +19,13 @@ def draw(
     alpha: float = 1,
 ) -> None:
     """Shade a window by the rank of each value, so that every function shows its shape."""
-    rng, (xs, ys) = np.random.default_rng(0), np.linspace(window[:, 0], window[:, 1], points).T
-    values = np.array([[problem((x, y), rng) for x in xs] for y in ys])
-    ranks = rankdata(values).reshape(values.shape)
+    sides = np.linspace(window[:, 0], window[:, 1], points).T
+    grid = np.column_stack([axis.ravel() for axis in np.meshgrid(*sides)])
+    # One compiled loop is several times as fast as a call from Python for each point.
+    evaluator = Evaluator(problem._compiled(np.random.default_rng(0)), problem._box, len(grid))
+    values = np.empty(len(grid))
+    evaluate_rows(evaluator.objective, grid, values)
+    ranks = rankdata(values).reshape(points, points)
     ax.imshow(ranks, shades, extent=window.ravel(), origin="lower", aspect="auto", alpha=alpha)
 
 

@@ -10,13 +10,11 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
-from PIL import Image
 
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import LABELS
 from samaco.report import style
 from samaco.report.convergence_plots import FLOOR
-from samaco.report.show import drawn_as
 
 # JupyterLab lacks the book's style sheet, and under its dark theme black lines would be lost.
 _ON_WHITE = (
@@ -37,7 +35,7 @@ def player(frames: Iterable[Figure]) -> str:
     images = []
     for frame in frames:
         buffer = io.BytesIO()
-        Image.open(io.BytesIO(drawn_as("png", frame, dpi=110))).save(buffer, "webp", quality=80)
+        frame.savefig(buffer, format="webp", dpi=110, pil_kwargs={"quality": 80})
         images.append("data:image/webp;base64," + base64.b64encode(buffer.getvalue()).decode())
     return _widget("player", {"frames": images})
 
