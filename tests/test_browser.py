@@ -440,6 +440,28 @@ def test_the_explorer_responds(visit):
     assert "NaN" not in explorer.locator(".plot").inner_html()
 
 
+def test_the_explorers_download_is_what_the_reader_picked(visit):
+    page = visit("fig8")
+    explorer = page.locator(".samaco-explorer")
+    explorer.get_by_label("Function").select_option("f15: Rastrigin")
+    explorer.get_by_label("FEP").check()
+    with page.expect_download() as started:
+        page.locator("a[download$='.svg']").last.click()
+    drawn = started.value.path().read_text("utf-8")
+    assert ("f15: Rastrigin" in drawn, "FEP" in drawn, "CACO" in drawn) == (True, True, False)
+    assert explorer.locator("polyline").first.get_attribute("points") in drawn
+
+
+def test_table3s_names_and_levels_stay_in_view_on_a_phone(visit):
+    row = visit("table3", PHONE).locator(".samaco-table").first.locator("tbody tr").nth(13)
+    row.locator("td").last.evaluate("cell => cell.scrollIntoView({block: 'center', inline: 'end'})")
+    name, level = row.locator("th").all()
+    for cell in (name, level, row.locator("td").last):
+        expect(cell).to_be_in_viewport(ratio=0.95)
+    first = name.bounding_box()
+    assert level.bounding_box()["x"] == pytest.approx(first["x"] + first["width"], abs=1)
+
+
 def test_the_explorer_shows_the_function_that_it_names_after_back(visit):
     page = visit("fig8")
     select, curve = page.locator(".samaco-explorer select"), page.locator("polyline").first

@@ -9,13 +9,14 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT, compare
+from conftest import ROOT, compare, run_here
 from nbclient import NotebookClient
 
+from samaco import page
 from samaco.core import StudyError
-from samaco.page import written_for
+from samaco.page import opening, written_for
 from samaco.publish import execute, stage
-from samaco.report import setting_plots
+from samaco.report import setting_plots, style
 
 WARNING = "describes the shipped runs"
 SMALL = {"runs": 2, "dimension": 2, "max_evals": 300}
@@ -152,7 +153,8 @@ def test_two_methods_under_one_label_get_a_message(edited, name):
     [
         ([20], [8, 20], 2, "curves take their place"),
         ([1, 20], [20], 2, "curves take their place"),
-        ([1, 4], [4, 8], 2, "The diamond is the default"),
+        ([1, 4], [4, 8], 2, "curves take their place"),
+        ([12, 16, 20, 24], [12, 16, 20, 24], 2, "The diamond is the default.\n"),
         ([4], [0, 1], 1, "There is no Fig. 6, because it leaves out G = 0 and 1"),
     ],
 )
@@ -182,17 +184,61 @@ def test_another_grid_of_fig7_alone_brings_the_warning(edited):
     assert set(shown.data("fig-7-data.csv")["value"]) == {0.2, 0.4}
 
 
-@pytest.mark.parametrize("values", [[0.2, 0.4], [0.9, 0.1], [0.7], [0.8, 0.9]])
+def test_fig7_says_never_of_a_level_that_no_run_reaches(edited):
+    shown = edited("fig7", {TENTHS: "TENTHS = [0.5]"}, runs=1, max_evals=50)
+    assert "With a greed of 0.9, it never succeeds." in shown.words
+    assert not re.search(r"\binf\b", shown.words)
+
+
+@pytest.mark.parametrize("values", [[0.2, 0.4], [0.9, 0.1], [0.7], [0.8, 0.9], [0.1, 0.2, 0.9]])
 def test_fig7_draws_the_default_at_its_value_and_no_interval_below_zero(values):
     means = 1000 * np.array(values)
     curves = pd.DataFrame({"option": "reduction", "value": values, "successes": 2, "runs": 2})
     [ax] = setting_plots.rates(curves.assign(mean=means, mean_low=-50.0, mean_high=2000)).axes
     at = {tick.get_position()[0]: float(tick.get_text()) for tick in ax.get_xticklabels()}
+    assert list(at) == list(at.values())  # a true axis
     [default] = [line for line in ax.lines if line.get_linestyle() == ":"]
     assert at[default.get_xdata()[0]] == 0.7
     points, _, [bars] = ax.containers[0]
     assert [(at[x], y) for x, y in points.get_xydata()] == sorted(zip(values, means, strict=True))
     assert min(bar[0, 1] for bar in bars.get_segments()) == ax.get_ylim()[0] == 0
+
+
+def test_fig8s_panels_carry_the_papers_letters(monkeypatch):
+    drawn = []
+    monkeypatch.setattr("samaco.page.paper_formats.figure", lambda *given, **_: drawn.append(given))
+    run_here("fig8", algorithms="samaco")
+    titles = [ax.get_title().split()[:2] for ax in drawn[0][2].axes]
+    assert titles == [["(a)", "f5"], ["(b)", "f10"], ["(c)", "f14"], ["(d)", "f15"]]
+
+
+@pytest.mark.parametrize(
+    ("values", "reordered"),
+    [
+        ({"algorithms": "CMA-ES, SamACO", "functions": "f5"}, ["algorithms"]),
+        ({"algorithms": "SamACO, CMA-ES, samaco", "functions": "f6, F5"}, ["functions"]),
+        ({"algorithms": "SamACO, all", "functions": "f5, f6"}, []),
+    ],
+)
+def test_a_list_that_is_put_in_the_papers_order_says_so(edited, values, reordered):
+    shown = edited("table3", **values)
+    assert re.findall(r"The (\w+) are shown in the paper's order", shown.words) == reordered
+
+
+def test_every_download_says_that_the_code_was_edited(monkeypatch):
+    files = {}
+    monkeypatch.setattr("samaco.report.show.offer", files.update)
+    monkeypatch.setattr(opening.revisions, "changed", lambda: ["method samaco"])
+    monkeypatch.setattr(opening.state, "__dict__", vars(opening.state).copy())
+    page.begin("table2", {})
+    data = pd.DataFrame({"error": [1.0]})
+    page.table("Table 1.", "Errors.", data)
+    page.table("Table 2.", "Errors.", data, data)
+    page.figure("Fig. 1.", "Errors.", style.panels(1, 1, 2)[0], data)
+    page.offer("more", data)
+    assert {name.rpartition(".")[2] for name in files} == {"csv", "tex", "svg"}
+    for content in files.values():
+        assert re.search(r"(?s)changed[ _]code.*method samaco", content)
 
 
 def test_fig8_has_every_function_that_is_asked_for(edited):

@@ -144,7 +144,7 @@ CHANGES = {
     "SamACO solves f14": (
         of("samaco", "f14", **MAIN),
         end_at(0.0),
-        {"fig8": "No method solves f14"},
+        {"fig8": "Every method fails on f14"},
     ),
     "Redraw misses f11": (
         of("redraw", "f11"),

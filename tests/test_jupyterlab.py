@@ -1,6 +1,7 @@
 """A reader's sitting: `make lab` in a copy of the checkout, driven in Chromium."""
 
 import contextlib
+import itertools
 import os
 import re
 import secrets
@@ -125,7 +126,8 @@ class Lab:
         self.panel.locator(".jp-CodeCell .cm-line").first.click()
         self.page.keyboard.press("Control+a")
         self.page.keyboard.insert_text(source)
-        typed = "jupyterapp.shell.currentWidget.model.cells.get(1).sharedModel.getSource()"
+        cells = "[...jupyterapp.shell.currentWidget.model.cells]"
+        typed = f"{cells}.find(cell => cell.type === 'code').sharedModel.getSource()"
         self.page.wait_for_function(f"source => {typed} === source", arg=source)
 
     def saved(self, name, condition):
@@ -231,6 +233,12 @@ def test_the_explorer_is_readable_in_the_dark_theme(lab):
     explorer.locator("polyline").first.wait_for(state="attached")
     expect(explorer).to_have_css("background-color", "rgb(255, 255, 255)")
     assert explorer.locator("label").evaluate_all(FAINT_TEXT) == []
+    boxes = explorer.locator(".methods label").evaluate_all(
+        "labels => labels.map(e => [e.getClientRects().length, e.getBoundingClientRect()])"
+    )
+    assert {lines for lines, _ in boxes} == {1}  # No line breaks between a box and its name,
+    for (_, one), (_, other) in itertools.pairwise(boxes):  # and the next box keeps its distance.
+        assert other["top"] >= one["bottom"] - 1 or other["left"] > one["right"] + 12
 
 
 def test_an_interrupt_is_one_line(lab):

@@ -52,7 +52,7 @@ class Page:
         has_all = self.algorithms == list(PAPER_METHODS) and set(usual) <= set(self.functions)
         self.judged = is_full and not edited
         self.complete = self.judged and has_all
-        opening.state.withholds = False
+        opening.state.withholds, opening.state.edited = False, edited
         store = locations.working_store(values.get("store"))
         self.library = open_library(store, values.get("workers"), None)
         self.library.progress = NotebookBar()

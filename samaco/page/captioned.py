@@ -5,7 +5,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from samaco.page.opening import state
-from samaco.report import latex, markup, show
+from samaco.report import latex, markup, show, style, text
 
 _LEFT_OUT = (
     "is left out. It would hold these runs against the paper's figures, which needs the paper's "
@@ -29,6 +29,7 @@ def table(
     """
     if state.withholds:
         return show.say(f"> {label.rstrip('.')} {_LEFT_OUT}")
+    caption = f"{caption} {_of_changed_code()}".rstrip()
     name, captioned = show.slug(label), show.markdown(f"**{label}** {caption}")
     printed = {
         "caption": captioned,
@@ -39,8 +40,9 @@ def table(
     bundle = {"text/html": markup.as_html(shown), "text/plain": markup.as_text(shown)}
     display(bundle, metadata={"samaco": printed}, raw=True)
     is_own_data = data is not None and not file
+    write = markup.data_as_csv if is_own_data else markup.as_columns
     files = {
-        f"{name}.csv": markup.data_as_csv(data) if is_own_data else markup.as_columns(shown),
+        f"{name}.csv": write(_noted(data if is_own_data else shown)),
         f"{name}.tex": latex.for_a_paper(shown, show.plain(caption)),
     }
     return show.offer(files | _data_file(file, None if is_own_data else data))
@@ -63,6 +65,9 @@ def figure(
     """
     if state.withholds:
         return show.say(f"> {label.rstrip('.')} {_LEFT_OUT}")
+    if note := _of_changed_code():
+        caption += f" {note}"
+        style.footnote(figure, note)
     return show.figure(
         label, caption, figure, alt, widget, _data_file(file or f"{label} data", data)
     )
@@ -75,4 +80,15 @@ def offer(name: str, data: pd.DataFrame) -> None:
 
 
 def _data_file(name: str, data: pd.DataFrame | None) -> dict[str, str]:
-    return {} if data is None else {f"{show.slug(name)}.csv": markup.data_as_csv(data)}
+    return {} if data is None else {f"{show.slug(name)}.csv": markup.data_as_csv(_noted(data))}
+
+
+def _of_changed_code() -> str:
+    """A download outlives the warning at the top of its notebook, so it must say this itself."""
+    edited = state.edited
+    return f"This was computed with changed code ({text.some(edited)})." if edited else ""
+
+
+def _noted(data: pd.DataFrame) -> pd.DataFrame:
+    """A CSV file has no caption, so it gets a column."""
+    return data.assign(changed_code=text.listing(state.edited)) if state.edited else data

@@ -1,13 +1,15 @@
 """Read a notebook's parameters, and say at once if its text was written for other runs."""
 
 import dataclasses
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from samaco.algorithms import PAPER_METHODS
-from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS, listed_functions
+from samaco.core import inputs
 from samaco.core.names import LABELS
 from samaco.page import written_for
 from samaco.report import show, text
@@ -23,6 +25,14 @@ WARNING = (
     "be false of yours."
 )
 _SIZES, _PLACES = ("runs", "dimension", "max_evals"), ("store", "workers")
+#: How each list is split into its items, and why it is put in order.
+_LISTS: dict[str, tuple[Callable[[Any], list[Any]], str]] = {
+    "algorithms": (
+        functools.partial(inputs.listed, "algorithms"),
+        "so that SamACO is the one that is tested against the others",
+    ),
+    "functions": (listed_functions, "so that a table can be laid beside the paper's"),
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,6 +58,7 @@ class NotebookState:
     findings: list[str] | None = None  # the book's own words, or None in a notebook of the user's
     has_book_parameters: bool = True
     has_warned: bool = False  # whether the reader knows that the text may be false
+    edited: list[str] = dataclasses.field(default_factory=list)  # the changed parts of the code
     withholds: bool = False  # whether its tables and figures are left out, as they would be false
 
 
@@ -73,11 +84,13 @@ def begin(name: str, values: Mapping[str, Any], *, needs_protocol: bool = False)
     other = {key: chosen[key] for key in chosen if key not in _PLACES and chosen[key] != usual[key]}
     is_resized = any(key in _SIZES for key in other)
     state.findings, state.has_book_parameters = book["findings"], not other
+    state.edited = edited
     state.withholds = needs_protocol and (is_resized or bool(edited))
     # Another seed or another choice of functions cannot make a text false that reports no result.
     state.has_warned = bool(edited or is_resized or (other and book["findings"]))
     if state.has_warned:
         _warn(other, edited)
+    _tell_of_order({key: values[key] for key in _LISTS if key in other}, chosen)
     settings = {key: chosen[key] for key in (*_SIZES, "seed", *_PLACES) if key in chosen}
     library = open_library(
         locations.working_store(chosen.get("store")), chosen.get("workers"), None
@@ -107,6 +120,18 @@ def _warn(other: dict[str, Any], edited: list[str]) -> None:
             "is computed afresh, and gets no verdict."
         )
     show.say(f"> {' '.join(causes)} {WARNING}")
+
+
+def _tell_of_order(typed: dict[str, Any], chosen: dict[str, Any]) -> None:
+    """Say so if a list of methods or functions is not shown as it was typed."""
+    for key, value in typed.items():
+        split, reason = _LISTS[key]
+        named = [name for item in split(value) for name in parameters.READERS[key](item)]
+        if list(dict.fromkeys(named)) != chosen[key]:
+            show.say(
+                f"> The {key} are shown in the paper's order, {reason}. `samaco.compare` keeps "
+                "any order that you give it."
+            )
 
 
 def timings(given: Given) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from samaco.report import convergence_plots, layouts, setting_plots, show, text,
 
 _LEGEND = f"The word under each of our figures is our verdict: {beside.VERDICT_KEY}."
 _NO_CELL = "it needs the paper's methods, functions and protocol, and unchanged code"
+_LETTERS = {"f5": "a", "f10": "b", "f14": "c", "f15": "d"}  # the panels of the paper's Fig. 8
 _TESTS = {
     "t": "Student's t-test",
     "welch": "Welch's t-test",
@@ -171,6 +172,9 @@ def convergence(
     flat, labels = _keyed(curves.reset_index(), result)
     sizes = convergence_plots.panel_sizes(flat)
     drawn = convergence_plots.convergence(flat, *sizes, labels=labels)
+    for ax, function in zip(drawn.axes, flat["function"].unique(), strict=True):
+        if function in _LETTERS:
+            ax.set_title(f"({_LETTERS[function]}) {ax.get_title()}")
     alt = "Falling curves of the mean error, one for each method, in a panel for each function."
     figure(label, caption, drawn, curves, alt=alt)
 
@@ -188,4 +192,4 @@ def quartiles(
         return figure(label, caption, convergence_plots.quartiles(flat, labels), curves)
     example = "f6" if "f6" in set(flat["function"]) else flat["function"].iloc[0]
     drawn = convergence_plots.quartiles(flat[flat["function"] == example], labels)
-    return figure(label, caption, drawn, curves, widgets.explorer(flat, labels))
+    return figure(label, caption, drawn, curves, widgets.explorer(flat, labels, example))

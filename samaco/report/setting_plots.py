@@ -28,8 +28,13 @@ def _means(times: pd.DataFrame) -> pd.DataFrame:
 
 
 def has_contours(times: pd.DataFrame) -> bool:
-    """Whether the means differ, and most of them are corners of squares that can be shaded."""
+    """Whether the means differ, and most of them are corners of squares that can be shaded.
+
+    Between a few points, contours would show more of the interpolation than of the runs.
+    """
     known = _means(times).notna().to_numpy()
+    if min(known.shape) < 4:
+        return False
     squares = known[1:, 1:] & known[1:, :-1] & known[:-1, 1:] & known[:-1, :-1]
     return times["mean"].nunique() > 1 and 8 * squares.sum() > known.sum()
 
@@ -43,6 +48,8 @@ def contours(times: pd.DataFrame, error: str = "1") -> Figure:
     figure, [ax] = style.panels(1, 1, 3.5)
     steps = np.outer(10.0 ** np.arange(16), [1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7]).ravel()
     levels = steps[max(steps.searchsorted(low) - 1, 0) : steps.searchsorted(high) + 1]
+    if len(levels) < 5:
+        levels = np.asarray(ticker.MaxNLocator(6).tick_values(low, high))
     grid, norm = (means.columns, means.index, means, levels), colors.LogNorm()
     bands = ax.contourf(*grid, cmap="cividis_r", norm=norm)
     ax.contour(*grid, colors="white", linewidths=0.4)
@@ -72,7 +79,7 @@ def slices(times: pd.DataFrame, error: str = "1") -> Figure:
 def ants_by_exploitations(times: pd.DataFrame, error: str = "1") -> Figure:
     """Fig. 6 as a map of cells, in which no failure is smoothed away."""
     means = _means(times)
-    figure, [ax] = style.panels(1, 1, 3.7)
+    figure, [ax] = style.panels(1, 1, min(0.8 + 0.4 * len(means), 3.7))
     known = times["mean"].dropna()
     norm = colors.LogNorm(known.min(), known.max() * 1.001) if len(known) else colors.LogNorm(1, 10)
     shades = colormaps["cividis_r"].with_extremes(bad="#eeeeee")
@@ -108,26 +115,29 @@ def rates(curves: pd.DataFrame, error: str = "1") -> Figure:
 
 
 def _sweep(ax: Any, times: pd.DataFrame, default: Any) -> None:
-    """One option's values, evenly spaced. The default has a place even if it was not tried."""
+    """One option's values, on a true axis if they are numbers. The default always has a place."""
     values = list(times["value"])
-    is_numeric = not any(isinstance(value, str) for value in values)
-    places = values if default is None or default in values else [*values, default]
-    if is_numeric:
-        places = sorted(places)
-    times = times.assign(x=[places.index(value) for value in values]).sort_values("x")
+    shown = values if default is None or default in values else [*values, default]
+    is_numeric = not any(isinstance(value, str) for value in shown)
+    places = {value: float(value) if is_numeric else k for k, value in enumerate(shown)}
+    ticks = np.sort(list(places.values()))
+    gap = np.diff(ticks).min() if ticks.size > 1 else 0.1
+    room = max(gap, np.ptp(ticks) / 20)  # the width of a band, and of both margins together
+    times = times.assign(x=[places[value] for value in values]).sort_values("x")
     mean, low = times["mean"], times["mean_low"].clip(lower=0)
     look = {"marker": "o", "markersize": 3.5, "color": style.RED, "capsize": 2}
     bars = np.abs([mean - low, times["mean_high"] - mean])  # Rounding can leave a bar of -1e-12.
     ax.errorbar(times["x"], mean, bars, linestyle="-" if is_numeric else "", **look)
     for row in times.query("successes < runs").itertuples():
-        ax.axvspan(row.x - 0.45, row.x + 0.45, color="#eeeeee", zorder=0)
+        ax.axvspan(row.x - 0.45 * room, row.x + 0.45 * room, color="#eeeeee", zorder=0)
         share, foot = f"{row.successes}/{row.runs}", ax.get_xaxis_transform()
         ax.text(row.x, 0.03, share, ha="center", rotation=90, size=8, transform=foot)
     if default is not None:
-        ax.axvline(places.index(default), color=style.GREY, linestyle=":")
-    labels = [f"{value:g}" if is_numeric else value for value in places]
-    ax.set_xticks(range(len(places)), labels, fontsize=8.5, rotation=90 if len(places) > 12 else 0)
-    ax.set_xlim(-0.5, len(places) - 0.5)
+        ax.axvline(places[default], color=style.GREY, linestyle=":")
+    if not is_numeric or np.ptp(ticks) < 12 * gap:  # Closer labels would overlap.
+        labels = [f"{value:g}" if is_numeric else value for value in places]
+        ax.set_xticks(list(places.values()), labels, fontsize=8.5)
+    ax.set_xlim(ticks[0] - room / 2, ticks[-1] + room / 2)
     if mean.isna().all():
         ax.set_yticks([])
     elif (low == 0).any():

@@ -16,18 +16,20 @@ from samaco.core.names import LABELS
 from samaco.report import style
 from samaco.report.convergence_plots import FLOOR
 
-# JupyterLab lacks the book's style sheet, and under its dark theme black lines would be lost.
-_ON_WHITE = (
-    "<style>.jp-RenderedHTML .samaco-widget "
-    "{ padding: 8px; background: #fff; color: #111; color-scheme: light; }</style>"
-)
+# JupyterLab lacks the book's style sheet. Under its dark theme black lines would be lost, and a
+# line could break between a box and its name.
+_STYLE = """<style>
+.jp-RenderedHTML .samaco-widget { padding: 8px; background: #fff; color: #111; color-scheme: light }
+.jp-RenderedHTML .samaco-widget label { display: inline-flex; gap: 0.3em; margin-right: 1.5em }
+.jp-RenderedHTML .samaco-widget label > * { align-self: center; margin: 0; flex: none }
+</style>"""
 
 
 def _widget(name: str, data: dict[str, Any]) -> str:
     """A widget's markup and script, with its data in an attribute of its root."""
     text = (Path(__file__).parent / f"{name}.html").read_text(encoding="utf-8")
     content = html.escape(json.dumps(data, separators=(",", ":")), quote=True)
-    return _ON_WHITE + text.replace("__DATA__", content)
+    return _STYLE + text.replace("__DATA__", content)
 
 
 def player(frames: Iterable[Figure]) -> str:
@@ -40,9 +42,10 @@ def player(frames: Iterable[Figure]) -> str:
     return _widget("player", {"frames": images})
 
 
-def explorer(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS) -> str:
+def explorer(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS, first: str = "") -> str:
     """Median and quartile curves, for the function and the methods that the reader picks."""
     series: dict[str, dict[str, Any]] = {}
+    titles = {}
     for (function, algorithm), curve in curves.groupby(["function", "algorithm"], sort=False):
         quartiles = curve[["q1", "median", "q3"]].clip(FLOOR, 1e300).T.to_numpy()
         rounded = [[float(f"{error:.4g}") for error in row] for row in quartiles]
@@ -50,6 +53,7 @@ def explorer(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS) -> str:
         if function in PAPER_FUNCTIONS:
             title += f": {PAPER_FUNCTIONS[function].title}"
         series.setdefault(title, {})[algorithm] = rounded
+        titles[function] = title
     methods = {
         name: {
             "label": labels.get(name, name),
@@ -58,6 +62,5 @@ def explorer(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS) -> str:
         }
         for name, look in style.lines(curves["algorithm"].unique(), labels).items()
     }
-    return _widget(
-        "explorer", {"fes": curves["fes"].unique().tolist(), "methods": methods, "series": series}
-    )
+    data = {"fes": curves["fes"].unique().tolist(), "methods": methods, "series": series}
+    return _widget("explorer", data | {"first": titles.get(first)})
