@@ -100,7 +100,7 @@ CHANGES = {
     "SamACO fails once an optimum is moved": (
         of("samaco", "f2", "f11", change=OFF_DIAGONAL),
         miss_by(50.0),
-        {"index": "it ranks as before", "diagonal": "It survives"},
+        {"index": "did not change its rank", "diagonal": "It survives"},
     ),
     "SamACO leads on the CEC functions": (
         of("samaco", "f7", "f8", "f9", "f12", "f16", **MAIN),
@@ -159,7 +159,7 @@ CHANGES = {
     "Redraw does badly, and so the marks do test SamACO": (
         of("redraw", "f3", "f5", "f6", "f15"),
         end_at(1e9),
-        {"index": "this hardly tests ours", "controls": "hardly test our SamACO"},
+        {"index": "That is a weak test", "controls": "hardly test our SamACO"},
     ),
     "CACO solves the rotated Rastrigin function": (
         of("caco", "f16", **MAIN),

@@ -224,7 +224,7 @@ def visible(name):
 
 def test_checking_us_with_pandas_alone_gives_the_front_pages_figures(tmp_path):
     names, code = {}, "\n".join(visible("check"))
-    assert not re.search(r"(?m)^(import|from) samaco", code)
+    assert re.findall(r"(?m)^(?:import|from) (samaco\S*)", code) == ["samaco.cli"]
     exec(code, names)
     found = headlines.Headlines(open_library(tmp_path, 1, None, shipped=True), Protocol())
     cells = found.cells.query("table == 'II'").set_index(["function", "algorithm"])
