@@ -48,7 +48,7 @@ def edited(tmp_path_factory):
         return Shown(kernel.execute(path, path, {}).cells)
 
     with execute.kernel({"SAMACO_STORE": str(root / "runs")}) as kernel:
-        kernel._run_silently(
+        kernel._send(
             "import pathlib, samaco.page.written_for as w, samaco.store.locations as l\n"
             f"l.SOURCES = pathlib.Path({str(root)!r}); w.NOTEBOOKS = l.SOURCES / 'notebooks'"
         )
