@@ -4,7 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python=3.11
-  - cloudpickle>=3
+  - cloudpickle>=3,<3.2
   - filelock>=3.13
   - ipykernel>=6.29
   - joblib>=1.5

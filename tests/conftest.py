@@ -11,6 +11,7 @@ from hypothesis import settings
 
 import samaco
 from samaco.core.objective import Box, Evaluator
+from samaco.runs.parallel import workers
 from samaco.store import Store
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -24,6 +25,20 @@ settings.load_profile("seeded")
 def private_store(tmp_path, monkeypatch):
     """No test writes to the user's own store."""
     monkeypatch.setenv("SAMACO_STORE", str(tmp_path / "default-store"))
+
+
+@pytest.fixture(scope="module")
+def worker_pool():
+    pool = workers.WorkerPool()
+    yield pool
+    for process in pool.processes:
+        workers._end(process)
+
+
+@pytest.fixture
+def shared_workers(worker_pool, monkeypatch):
+    """The calls of one file share their workers, to save starting them."""
+    monkeypatch.setattr(workers, "pool", lambda batch: worker_pool)
 
 
 class Spy:

@@ -17,7 +17,9 @@ from samaco import benchmark, minimize
 from samaco.algorithms import acor, caco, clpso, cmaes, coac, fep, ipop, simd
 from samaco.algorithms.common import roulette
 from samaco.core.compiler import kernel
-from samaco.runs import peers, problems, referee, runner, verify
+from samaco.runs import peers, problems, referee
+from samaco.runs.outcome import attempt
+from samaco.runs.provenance import verify
 from samaco.runs.run import Run, execute
 from samaco.store import Store
 
@@ -42,7 +44,7 @@ def test_options_give_the_stored_runs_of_the_earlier_method_and_the_defaults_do_
     for old in (record for record in store.read(name).values() if not record["change"]):
         for options, is_same in ((EARLIER[name], True), ({}, False)):
             run = dataclasses.replace(Run.of(old), options=tuple(options.items()))
-            _, new, context, _ = runner.attempt(run)
+            _, new, context, *_ = attempt(run)
             made_on = store.context(old)
             if name == "acor":  # Its sums were then added in another order, as on another platform.
                 made_on = made_on | {"platform": {}}

@@ -77,7 +77,7 @@ def test_f13_is_searched_beyond_its_start_box():
 @pytest.mark.parametrize(
     ("name", "n", "words"),
     [
-        ("f17", 30, "f1 to f16"),
+        ("f999", 30, "f1 to f16"),
         ("f7", 20, "2, 10, 30 and 50"),
         (5, 101, "2 to 100"),
         (1, 0, "least"),

@@ -159,7 +159,7 @@ def test_a_mistake_ends_with_one_line(arguments, words, capsys):
 
 
 def test_a_scheduler_that_is_not_there_is_named(capsys, monkeypatch):
-    monkeypatch.setattr("samaco.runs.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("samaco.runs.parallel.cluster._CONNECT_SECONDS", 0.3)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         assert cli.main([*RUN, "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}"]) == 1
@@ -185,4 +185,4 @@ def test_a_build_replaces_its_own_files_and_no_others(tmp_path):
     (built / "mine.txt").write_text("theirs")
     with pytest.raises(StudyError, match=r"mine\.txt is not samaco's"):
         output.publish(built, out)
-    assert (out / "mine.txt").read_text() == "mine"
+    assert (out / "mine.txt").read_text("utf-8") == "mine"

@@ -42,7 +42,7 @@ def test_the_papers_seven_give_the_books_tables_and_one_more_costs_only_its_own_
     assert result.errors.data["mean"].tolist() == pytest.approx(
         book["mean"].tolist(), rel=1e-5, abs=0
     )
-    assert result.errors.data["first_is"].tolist() == book["mark"].tolist()
+    assert result.errors.data["first_is"].tolist() == book["samaco_is"].tolist()
     assert result.errors.shown.equals(layouts.errors(agreement.judge_table2(result.frame)))
     assert "We fitted CACO*, COAC*, ACO_R* and FEP*" in result.errors.caption
     fes = samaco.compare(list(PAPER_METHODS), published.table3_functions()).evaluations.data
@@ -293,7 +293,7 @@ def test_a_functions_error_fails_the_run_even_if_the_method_swallows_it():
         ({"methods": "acor", "functions": "f1", "dimension": 10**6}, "at most 100,000"),
         ({"functions": "f5-moved"}, "f1-moved, f2-moved"),
         ({"functions": "f10-moved", "dimension": 10**5}, "at most 1,000"),
-        ({"functions": ["f5", "f17"]}, "f1 to f16"),
+        ({"functions": ["f5", "f999"]}, "f1 to f16"),
         ({"functions": ["f5", "bbob-f25"]}, "unknown function"),
         ({"functions": "bbob", "dimension": 30}, "20 and 40 only"),
         ({"functions": ["f5", "f7"], "dimension": 3}, "30 and 50 only"),

@@ -5,25 +5,28 @@ import itertools
 import math
 import multiprocessing
 import os
+import re
 import sys
 import textwrap
+import tomllib
 import warnings
 
 import numpy as np
 import pytest
-from conftest import BOX, compare, sample
+from conftest import BOX, ROOT, compare, sample
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from samaco.core import StudyError
-from samaco.runs import runner, workers
+from samaco.runs.parallel import workers
 
 pytestmark = pytest.mark.filterwarnings("ignore:the state of", "error:the workers ran")
+LOCK = ROOT / "requirements.lock"
 NUMBERS = itertools.count()
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory):
+def project(tmp_path_factory, worker_pool):
     """Writes and imports modules. All calls share two workers, to save starting them."""
     folder = tmp_path_factory.mktemp("project")
 
@@ -41,9 +44,8 @@ def project(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
-        patch.setattr(runner, "pool", lambda batch: workers.pool("test_copies"))
+        patch.setattr(workers, "pool", lambda batch: worker_pool)
         yield write
-    workers.shut_down("test_copies")
 
 
 def errors(result):
@@ -171,7 +173,6 @@ def test_a_functions_generator_is_never_reseeded_and_the_caption_says_if_it_draw
     lazy, ready = module.Shifted(), module.Shifted()
     ready(np.zeros(2))
     result = on_two([sample, "samaco"], {"Lazy": (lazy, BOX, 0), "Ready": (ready, BOX, 0)})
-    assert lazy.shift is None
     assert errors(result) == 2 * errors(compare([sample, "samaco"], (lazy, BOX, 0)))
     assert result.errors.data["note"].tolist() == ["same draws"] * 2 + [""] * 2
     assert "generator" in result.errors.caption and "generator" in result.ranks.caption
@@ -188,10 +189,10 @@ def test_wrappers_that_set_a_modules_variable_do_not_tie(project):
         return method
 
     result = on_two({"a": with_step(1), "b": with_step(2)}, (lambda x: x[0], BOX, 0), runs=1)
-    assert (errors(result), module.STEP) == ([1, 2], 0)
+    assert errors(result) == [1, 2]
 
 
-def test_every_run_starts_afresh_and_the_replay_leaves_no_trace(project):
+def test_every_run_starts_afresh_and_a_method_with_a_generator_is_not_replayed(project):
     module = project(
         {
             "@.py": """
@@ -327,6 +328,32 @@ def test_a_setting_that_stays_behind_is_found_and_remembered(project, monkeypatc
     assert result.errors.data["note"].tolist() == [differ, "", differ, differ]
     again = on_two(**call, max_evals=900, resume="a")
     assert all("workers=1" in t.caption for t in (again.errors, again.evaluations, again.ranks))
+
+
+def test_a_replay_that_changes_an_object_says_so_and_still_finds_a_difference(project, monkeypatch):
+    monkeypatch.setattr(math, "setting", 1, raising=False)
+    calls = []
+
+    def counting(x):
+        calls.append(x)
+        return float(x @ x) + len(calls) % 7
+
+    def shifted(fun, bounds, rng):
+        while True:
+            fun(rng.random(2) + getattr(math, "setting", 0))
+
+    with pytest.warns(UserWarning) as said:
+        result = on_two([sample, "samaco", shifted, "fep"], (counting, BOX, 0))
+    assert result.errors.data["note"].tolist() == ["", "", "workers differ", ""]
+    assert "state of 'counting' changed" in str(said[-1].message)
+    assert "replay" in str(said[-1].message)
+
+
+def test_cloudpickle_is_held_to_the_release_whose_private_parts_we_use():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    [bound] = [line for line in project["optional-dependencies"]["book"] if "cloudpickle" in line]
+    major, minor = re.search(r"(?m)^cloudpickle==(\d+)\.(\d+)", LOCK.read_text("utf-8")).groups()
+    assert bound.endswith(f",<{major}.{int(minor) + 1}")
 
 
 def test_noise_raises_no_alarm(project):

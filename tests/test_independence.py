@@ -7,7 +7,6 @@ import random
 import sys
 import threading
 import tracemalloc
-import warnings
 
 import joblib
 import numba
@@ -112,11 +111,10 @@ def test_an_object_that_remembers_gets_one_warning_in_one_process_and_a_copy_in_
     with pytest.warns(UserWarning, match="state of 'Locked' and 'Memory' changed") as said:
         compare(methods, SPHERE)
     assert [warning.filename for warning in said] == [sys.modules["conftest"].__file__]
-    mine = Remembering()
-    with warnings.catch_warnings(action="error"):
-        result = compare({"Memory": mine, "Lazy": Lazy()}, SPHERE, workers=2)
+    with pytest.warns(UserWarning, match="state of 'Memory' changed.*replay") as said:
+        result = compare({"Memory": Remembering(), "Lazy": Lazy()}, SPHERE, workers=2)
+    assert len(said) == 1
     assert errors(result)[:3] == pytest.approx([2] * 3, abs=0.05)
-    assert mine.best.tolist() == [2, 2]
 
 
 def test_what_cannot_be_pickled_runs_here_and_says_why():
@@ -148,7 +146,7 @@ def test_an_edit_to_data_a_module_or_the_environment_shows_at_once(workers, tmp_
 import functools, os, {helper.__name__}
 @functools.cache
 def load():
-    return float((folder / "data.csv").read_text())
+    return float((folder / "data.csv").read_text("utf-8"))
 made = lambda x: {helper.__name__}.offset() + load() + float(os.environ["SHIFT"])
 """
     function = in_a_cell(source, folder=tmp_path)

@@ -93,7 +93,7 @@ def test_an_install_from_git_builds_the_book_from_its_own_runs(folder):
     (out / "html" / "notes.txt").write_text("mine")
     succeed(samaco, "book", "--out", "my-book", "--store", "runs", cwd=folder)
     assert {path.stem for path in out.glob("html/*.html")} >= PAGES
-    assert (out / "html" / "notes.txt").read_text() == "mine"
+    assert (out / "html" / "notes.txt").read_text("utf-8") == "mine"
     assert {run["max_evals"] for run in Store(folder / "runs").runs()} == {1500}  # compare.ipynb's
 
 
@@ -111,7 +111,7 @@ def copy_of_checkout(folder):
 
 
 def test_the_oldest_declared_versions_build_the_book(folder):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     declared = project["dependencies"] + project["optional-dependencies"]["book"]
     (folder / "oldest.txt").write_text("\n".join([*declared, ROOT.as_uri()]))
     succeed(

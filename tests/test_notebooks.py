@@ -105,7 +105,7 @@ def test_a_yaml_file_and_one_run_without_samaco_give_a_page_with_no_verdict(tmp_
     assert "n = 10, after 300 FEs" in page
     assert "<i>agrees</i>" not in page
     assert "4/4" in done.stderr
-    assert len((tmp_path / "default-store" / "fep.jsonl").read_text().splitlines()) == 2
+    assert len((tmp_path / "default-store" / "fep.jsonl").read_text("utf-8").splitlines()) == 2
     assert sum("4/4 [" in str(output) for output in outputs_of(tmp_path / "out.ipynb")) == 1
 
 

@@ -25,7 +25,7 @@ from samaco.store import Store, locations
 from samaco.study import fitting, headlines, plan
 from samaco.study.claims import STATEMENTS
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 PAGES = "\n".join(
     p.read_text("utf-8") for p in [ROOT / "README.md", *sorted(ROOT.glob("book/*.md"))]
 )
@@ -104,7 +104,9 @@ def test_the_pdf_has_this_version_and_the_numbers_of_every_finding(article):
 
     stale, whole = "run `make pdf`, and copy _build/samaco.pdf", bare("".join(article))
     assert samaco.__version__ in article[0], stale
-    included = set(re.findall(r"% include (\w+)", (ROOT / "book/print/article.md").read_text()))
+    included = set(
+        re.findall(r"% include (\w+)", (ROOT / "book/print/article.md").read_text("utf-8"))
+    )
     cells = (cell for name in included for cell in notebook(name).cells)
     printed = (
         c.source
@@ -203,7 +205,7 @@ def test_the_shell_samples_run(tmp_path):
 
 
 def test_every_command_and_make_target_that_is_named_exists():
-    makefile = (ROOT / "Makefile").read_text()
+    makefile = (ROOT / "Makefile").read_text("utf-8")
     for target in re.findall(r"(?:^|`)make ([a-z-]+)", PAGES, re.M):
         assert f"\n{re.sub('(?:(?<=notebook-)|(?<=page-)).*', '%', target, count=1)}:" in makefile
     for line in re.findall(r"^(?:\$ )?samaco (.*)", PAGES, re.M):
@@ -211,7 +213,7 @@ def test_every_command_and_make_target_that_is_named_exists():
 
 
 def test_the_conda_environment_matches_pyproject():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
     listed = {*conda, *pip["pip"]} - {"python=3.11", "pip", "--editable ."}
     assert listed == {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["book"]}
 
@@ -219,7 +221,7 @@ def test_the_conda_environment_matches_pyproject():
 def test_the_lock_satisfies_pyproject_and_names_no_address():
     from packaging.requirements import Requirement
 
-    lock, extras = (ROOT / "requirements.lock").read_text(), PROJECT["optional-dependencies"]
+    lock, extras = (ROOT / "requirements.lock").read_text("utf-8"), PROJECT["optional-dependencies"]
     pinned = dict(re.findall(r"^([\w-]+)==(\S+)", lock, re.M))
     for wanted in map(Requirement, PROJECT["dependencies"] + extras["book"] + extras["dev"]):
         assert wanted.name == "samaco" or pinned[wanted.name] in wanted.specifier
@@ -227,8 +229,10 @@ def test_the_lock_satisfies_pyproject_and_names_no_address():
 
 
 def test_the_citations_have_this_version():
-    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == samaco.__version__
-    assert f"version {samaco.__version__}" in (ROOT / "book" / "references.bib").read_text()
+    assert (
+        yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == samaco.__version__
+    )
+    assert f"version {samaco.__version__}" in (ROOT / "book" / "references.bib").read_text("utf-8")
 
 
 @pytest.mark.parametrize("address", ["", "https://example.org/a/b"])

@@ -7,9 +7,10 @@ import pytest
 from samaco.algorithms import PAPER_METHODS
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.cli import verify_report
-from samaco.runs import runner, verify
+from samaco.runs import runner
 from samaco.runs.library import open_library
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import verify
 from samaco.store import Store
 from samaco.study import experiments, headlines, plan, reproduction
 

@@ -12,12 +12,15 @@ import pytest
 from conftest import ROOT, call
 
 from samaco.core import StudyError, loaded
-from samaco.runs import revisions, runner, variants
+from samaco.runs import peers, runner, variants
+from samaco.runs.outcome import attempt
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import revisions
 from samaco.store import Store
 
 ON_SAMACO = {f"method {name}" for name in ("samaco", "redraw", *variants.VARIANTS)}
 ON_ROULETTE = {"method acor", "method caco", "method coac"}
+REFEREED = {f"method {name}" for name in ("own", *peers.PEERS)}
 METHODS = {part for part in revisions.PARTS if part.startswith("method")}
 
 
@@ -28,8 +31,9 @@ def affected(sources):
 
 
 def edited(file, old, new):
-    assert old.encode() in loaded.SOURCES[file]
-    return loaded.SOURCES | {file: loaded.SOURCES[file].replace(old.encode(), new.encode())}
+    text = loaded.SOURCES[file].replace(b"\r\n", b"\n")
+    assert old.encode() in text
+    return loaded.SOURCES | {file: text.replace(old.encode(), new.encode())}
 
 
 def test_the_shipped_runs_are_accepted_for_this_code():
@@ -58,7 +62,11 @@ def test_the_shipped_runs_are_accepted_for_this_code():
         ("core/names.py", '"CLPSO"', '"A swarm"', set()),
         ("runs/run.py", "self.seed, *names", "self.seed + 1, *names", {"evaluator"}),
         ("benchmarks/catalogue.py", "(-500, 500)", "(-400, 400)", {"function f10"}),
-        ("benchmarks/catalogue.py", "**FUNCTIONS", '**FUNCTIONS, "new": None', set()),
+        ("runs/run.py", ", run {self.run}", ", number {self.run}", set()),
+        ("runs/referee.py", "without ever calling", "and never called", set()),
+        ("algorithms/ipop.py", "first step size", "the first step", set()),
+        ("benchmarks/catalogue.py", '"Noisy quartic"', '"Quartic with noise"', set()),
+        ("runs/referee.py", "raise ValueError(", "raise KeyError(", REFEREED),
         (
             "benchmarks/formulas.py",
             "v * v - 10 *",
@@ -134,35 +142,84 @@ def test_a_page_computes_only_what_an_edit_affects_and_says_so_until_it_is_undon
     assert [run["algorithm"] for run in Store(checkout / "default-store").runs()] == ["clpso"] * 25
 
 
+def commit(checkout):
+    git = ["git", "-c", "user.name=a", "-c", "user.email=a"]
+    for command in (["init"], ["add", "*.py", "*.json", "*.toml"], ["commit", "-m", "a"]):
+        assert call(*git, *command, cwd=checkout).returncode == 0
+
+
+def accept(checkout):
+    """What `make accept` says in a checkout, and the table that it leaves."""
+    script, path = ROOT / "tools/accept.py", {"PYTHONPATH": str(checkout)}
+    done = call(sys.executable, script, cwd=checkout, env=path)
+    table = checkout / revisions.ACCEPTED.relative_to(ROOT)
+    return done.stdout + done.stderr, json.loads(table.read_text("utf-8"))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("elsewhere", [False, True])
 def test_an_edit_is_accepted_only_if_its_sample_is_identical(elsewhere, checkout):
-    def accept():
-        done = call(
-            sys.executable,
-            ROOT / "tools/accept.py",
-            cwd=checkout,
-            env={"PYTHONPATH": str(checkout)},
-        )
-        return done.stdout + done.stderr, json.loads(table.read_text())["method clpso"]
-
     for run in Protocol(1, 10, 3000).grid(["clpso"], ["f5", "f15"]):
-        _, record, context, _ = runner.attempt(run)
+        _, record, context, *_ = attempt(run)
         if elsewhere:  # Then only the accepted code, from Git, can say what is identical.
             record["x"][0] += 1e-9
             context = context | {"platform": {}}
         Store(checkout / "results").add("clpso", record, context)
-    table, git = (
-        checkout / "samaco/runs/accepted.json",
-        ["git", "-c", "user.name=a", "-c", "user.email=a"],
-    )
-    for command in (["init"], ["add", "*.py", "*.json", "*.toml"], ["commit", "-m", "a"]):
-        assert call(*git, *command, cwd=checkout).returncode == 0
-    before = revisions.accepted()["method clpso"]
+    commit(checkout)
     edit(checkout, "0.05 + 0.45", "0.2 + 0.45")
-    said, entry = accept()
-    assert ("the edit changes 2 sampled runs" in said, entry) == (True, before)
+    said, table = accept(checkout)
+    assert ("the edit changes 2 sampled runs" in said, table) == (True, revisions.accepted())
     edit(checkout, "0.2 + 0.45", "0.05 + 1 * 0.45")
-    said, entry = accept()
+    said, table = accept(checkout)
     assert "method clpso: identical in 2 runs" in said
+    entry, before = table["method clpso"], revisions.accepted()["method clpso"]
     assert (entry["label"], entry["code"] == before["code"]) == (before["label"], False)
+
+
+@pytest.mark.slow
+def test_a_users_runs_keep_their_label_unless_an_edit_changes_them(checkout):
+    commit(checkout)
+    edit(checkout, "(2 * width)", "(3 * width)", "runs/referee.py")
+    said, table = accept(checkout)
+    assert "such as own (box_rule=reflect)" in said
+    assert table == revisions.accepted()
+    edit(checkout, "(3 * width)", "(width + width)", "runs/referee.py")
+    said, table = accept(checkout)
+    assert "method own: identical in 9 runs" in said
+    entry, before = table["method own"], revisions.accepted()["method own"]
+    assert (entry["label"], entry["code"] == before["code"]) == (before["label"], False)
+
+
+ZAKHAROV = """@inner
+def _zakharov(z: Floats) -> float:
+    squares = weighted = 0.0
+    for i in range(z.size):
+        squares, weighted = squares + z[i] ** 2, weighted + 0.5 * (i + 1) * z[i]
+    return squares + weighted**2 + weighted**4
+
+
+@inner
+def _apply("""
+
+
+@pytest.mark.slow
+def test_adding_a_function_and_a_method_by_the_guide_moves_no_other_part(checkout):
+    commit(checkout)
+    branch = "    if formula == Formula.ZAKHAROV.value:\n        return _zakharov(z)\n"
+    definition = '"zakharov": Definition("Zakharov", Formula.ZAKHAROV, (-5, 10))'
+    shutil.copy(ROOT / "samaco/algorithms/fep.py", checkout / "samaco/algorithms/mine.py")
+    for file, old, new in [
+        ("benchmarks/formulas.py", "@inner\ndef _apply(", ZAKHAROV),
+        ("benchmarks/formulas.py", "RASTRIGIN = 12", "RASTRIGIN = 12\n    ZAKHAROV = 13"),
+        ("benchmarks/formulas.py", "    return np.nan", branch + "    return np.nan"),
+        ("benchmarks/catalogue.py", "{**PAPER_FUNCTIONS", "{**PAPER_FUNCTIONS, " + definition),
+        ("algorithms/__init__.py", "fep, ipop,", "fep, ipop, mine,"),
+        ("algorithms/__init__.py", '"ipop": ipop', '"ipop": ipop, "mine": mine'),
+        ("core/names.py", '"clpso": "CLPSO"', '"clpso": "CLPSO", "mine": "Mine"'),
+    ]:
+        edit(checkout, old, new, file)
+    said, table = accept(checkout)
+    assert said == "method mine: gets a new label\nfunction zakharov: gets a new label\n"
+    assert {part: table[part] for part in revisions.PARTS} == revisions.accepted()
+    program = "import samaco; print(samaco.benchmark('zakharov', 2)([1, 2]))"
+    assert call(sys.executable, "-c", program, cwd=checkout).stdout == "9.3125\n"

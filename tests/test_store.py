@@ -11,6 +11,7 @@ from filelock import FileLock
 from hypothesis import given
 from hypothesis import strategies as st
 
+from samaco import cli
 from samaco.core import StudyError
 from samaco.runs import runner
 from samaco.runs.library import Library, recomputation
@@ -73,7 +74,9 @@ def test_a_store_that_cannot_be_written_is_refused_before_any_run(fault, tmp_pat
         (folder / "contexts.jsonl").mkdir(parents=True)
     else:
         folder.parent.write_text("")
-    monkeypatch.setattr(runner, "outcomes", lambda *_, **__: pytest.fail("a run was started"))
+    monkeypatch.setattr(
+        runner.placement, "outcomes", lambda *_, **__: pytest.fail("a run was started")
+    )
     with pytest.raises(StudyError, match=r"cannot write to the store .*Name another folder"):
         runner.compute([RUN], Store(folder))
 
@@ -96,6 +99,20 @@ def test_damage_and_newer_formats_are_named(damage, words, tmp_path):
         list(Store(path.parent).runs())
 
 
+@given(st.sampled_from(["contexts", "cmaes", "samaco"]), st.floats(0, 1))
+def test_a_file_that_is_cut_anywhere_never_blocks_a_store(tmp_path_factory, name, share):
+    folder = shutil.copytree(FIXTURE, tmp_path_factory.mktemp("cut") / "store")
+    whole = (folder / f"{name}.jsonl").read_bytes()
+    (folder / f"{name}.jsonl").write_bytes(whole[: int(share * len(whole))])
+    store, before = Store(folder), Store(FIXTURE)
+    assert len(list(store.runs())) >= (8 if name == "contexts" else 4)
+    for record in store.runs():
+        for axis in ("levels", "checkpoints"):
+            assert store.context(record)[axis] == pytest.approx(before.context(record)[axis])
+    assert cli.main(["export", "--store", str(folder), "--traces"]) == 0
+    assert runner.compute([dataclasses.replace(RUN, seed=9)], store, 1, progress=False) == 1
+
+
 def test_windows_line_ends_and_a_byte_order_mark_are_no_damage(tmp_path):
     path = shutil.copytree(FIXTURE, tmp_path / "store") / "cmaes.jsonl"
     path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
@@ -108,7 +125,7 @@ def test_the_key_holds_everything_that_decides_a_result(monkeypatch):
     ids = {RUN.id} | {
         dataclasses.replace(RUN, **{name: value}).id for name, value in changes.items()
     }
-    monkeypatch.setattr("samaco.runs.revisions.revision", lambda *_: "other code")
+    monkeypatch.setattr("samaco.runs.provenance.revisions.revision", lambda *_: "other code")
     assert len(ids | {dataclasses.replace(RUN).id}) == len(changes) + 2
 
 

@@ -8,9 +8,10 @@ import pytest
 
 import samaco
 from samaco.analysis import rank_tests, targets
-from samaco.runs import problems, verify
+from samaco.runs import problems
 from samaco.runs.library import Library
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import verify
 from samaco.runs.run import Run, execute
 from samaco.store import Store
 from samaco.study import complexity, fitting, mechanism, own_papers, plan

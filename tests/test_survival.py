@@ -42,7 +42,7 @@ def expected():
 def saved(store):
     """The whole lines of a store, read without the package."""
     path = store / "samaco.jsonl"
-    lines = path.read_text().split("\n")[:-1] if path.exists() else []
+    lines = path.read_text("utf-8").split("\n")[:-1] if path.exists() else []
     return sorted((r["id"], r["error"], r["x"]) for r in map(json.loads, lines))
 
 
@@ -87,7 +87,7 @@ def workers_of(process):
     return [
         p
         for p in psutil.Process(process.pid).children()
-        if "samaco.runs.workers" in " ".join(p.cmdline())
+        if "samaco.runs.parallel.workers" in " ".join(p.cmdline())
     ]
 
 
@@ -152,11 +152,11 @@ samaco.compare("samaco", (function, [(0, 1)]), runs=1, workers=workers, store=fo
 @pytest.mark.parametrize(
     ("workers", "how", "ending"),
     [
-        (2, "pool", signal.SIGINT),
-        (2, "session", signal.SIGINT),
-        pytest.param(1, "session", signal.SIGINT, marks=pytest.mark.slow),
-        pytest.param(1, "pool", signal.SIGINT, marks=pytest.mark.slow),
-        pytest.param(2, "child", signal.SIGKILL, marks=pytest.mark.slow),
+        (2, "pool", "SIGINT"),
+        (2, "session", "SIGINT"),
+        pytest.param(1, "session", "SIGINT", marks=pytest.mark.slow),
+        pytest.param(1, "pool", "SIGINT", marks=pytest.mark.slow),
+        pytest.param(2, "child", "SIGKILL", marks=pytest.mark.slow),
     ],
 )
 def test_nothing_that_a_function_has_started_outlives_the_call(tmp_path, workers, how, ending):
@@ -164,14 +164,14 @@ def test_nothing_that_a_function_has_started_outlives_the_call(tmp_path, workers
         wait_for(lambda: list(tmp_path.glob("*.pid")))
         family = psutil.Process(process.pid).children(recursive=True)
         try:
-            process.send_signal(ending)  # to it alone, so that it has to end the others
+            process.send_signal(signal.Signals[ending])  # to it alone, so it must end the others
             process.wait(timeout=60)
             wait_for(lambda: not any(map(is_alive, family)))
         finally:
             for member in filter(is_alive, family):
                 member.kill()
         assert len(family) == workers
-        assert ending == signal.SIGKILL or "resume=" in process.stderr.read().splitlines()[-1]
+        assert ending == "SIGKILL" or "resume=" in process.stderr.read().splitlines()[-1]
 
 
 @pytest.mark.slow
@@ -179,7 +179,7 @@ def test_nothing_that_a_function_has_started_outlives_the_call(tmp_path, workers
 def test_the_loss_of_a_cluster_keeps_the_finished_runs_and_says_how_to_resume(
     lost, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("samaco.runs.cluster._RETURN_SECONDS", 1)
+    monkeypatch.setattr("samaco.runs.parallel.cluster._RETURN_SECONDS", 1)
     dask, file = [sys.executable, "-m"], tmp_path / "scheduler.json"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     local += ["--scheduler-file", file]
@@ -199,10 +199,12 @@ def test_the_loss_of_a_cluster_keeps_the_finished_runs_and_says_how_to_resume(
         started(*dask, "distributed.cli.dask_scheduler", "--port", 0, *local) as scheduler,
         started(*dask, "distributed.cli.dask_worker", *alone, *local) as worker,
     ):
-        wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        wait_for(lambda: file.exists() and file.read_text("utf-8").endswith("}"))
         threading.Thread(target=lose).start()
         with pytest.raises(StudyError, match=r"has gone|no worker left") as caught:
-            samaco.compare(method, "f5", **sizes, scheduler=json.loads(file.read_text())["address"])
+            samaco.compare(
+                method, "f5", **sizes, scheduler=json.loads(file.read_text("utf-8"))["address"]
+            )
         gate.touch()
     kept, name = len(caught.value.partial_result.runs), caught.value.__notes__[-1].split('"')[1]
     whole = samaco.compare(method, "f5", **sizes, workers=1, resume=name)

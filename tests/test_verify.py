@@ -7,8 +7,10 @@ from conftest import SAMACO, call
 
 from samaco import cli
 from samaco.algorithms import PAPER_METHODS, cmaes, fep
-from samaco.runs import cross_platform, runner, solvers, verify
+from samaco.runs import runner, solvers
+from samaco.runs.outcome import attempt
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import cross_platform, verify
 from samaco.runs.run import Run
 from samaco.store import Store, locations
 from samaco.store.log import encode
@@ -18,7 +20,7 @@ def fill(folder, elsewhere=False, edit=lambda record: record):
     """A small store, perhaps as if another platform had made it."""
     store = Store(folder)
     for run in Protocol(1, 10, 1500).grid(["fep", "cmaes"], ["f15"]):
-        _, record, context, _ = runner.attempt(run)
+        _, record, context, *_ = attempt(run)
         if elsewhere:
             context = context | {"platform": {"cpu_target": "another"}}
             record["x"][0] += 1e-14
@@ -49,7 +51,7 @@ def test_an_edited_result_is_caught_even_with_a_good_checksum(elsewhere, tmp_pat
 
 def test_runs_of_an_older_revision_are_caught(tmp_path, monkeypatch, capsys):
     command = fill(tmp_path)
-    monkeypatch.setattr("samaco.runs.revisions.revision", lambda *_: "1.3")
+    monkeypatch.setattr("samaco.runs.provenance.revisions.revision", lambda *_: "1.3")
     assert cli.main(command) == 1
     assert "revision 1.2, not 1.3" in capsys.readouterr().out
 
@@ -81,7 +83,7 @@ def test_other_blas_and_libm_kernels_raise_no_false_alarm(tmp_path):
 
 
 def test_a_point_is_checked_on_a_function_that_is_called_through_python():
-    run, record, context, _ = runner.attempt(Protocol(1, 10, 1500).grid(["fep"], ["bbob-f3"])[0])
+    run, record, context, *_ = attempt(Protocol(1, 10, 1500).grid(["fep"], ["bbob-f3"])[0])
     elsewhere = context | {"platform": {"cpu_target": "another"}}
     for shift, status in ((1e-14, verify.CONSISTENT), (0.5, verify.MISMATCH)):
         old = record | {"x": [x * (1 - shift) for x in record["x"]]}
@@ -94,7 +96,7 @@ ELSEWHERE = {"platform": {"cpu_target": "another"}}
 def made(name, function="f15", **fields):
     algorithm, change = solvers.algorithm_and_change(name)
     run = Run(algorithm, function, 10, 1200, 0, 0, change=change)
-    outcome = runner.attempt(dataclasses.replace(run, **fields))
+    outcome = attempt(dataclasses.replace(run, **fields))
     return outcome.record, outcome.context
 
 

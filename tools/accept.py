@@ -1,9 +1,12 @@
 """Accept the shipped runs for edited code, or replace them. ``make accept`` runs this script.
 
-`samaco.runs.revisions` splits the code into parts, and says which have been edited. A few shipped
-runs of each such part are repeated. If they are identical, accepted.json gets the part's new
-fingerprint under its old label, and the shipped runs count again. With ``--new`` the part gets a
-new label instead, and its runs are computed afresh.
+`revisions` splits the code into parts, and says which have been edited. A few runs of each such
+part are repeated. If they are identical, accepted.json gets the part's new fingerprint under its
+old label, and its stored runs count again, ours and our users'. With ``--new`` a part whose runs
+differ gets a new label, and its shipped runs are computed afresh.
+
+The sample is of shipped runs. A part that has none, such as a user's own method, gets a few small
+runs instead, which the last accepted code carries out too.
 """
 
 import json
@@ -14,20 +17,44 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from samaco.core import StudyError
+from samaco.core import StudyError, loaded
+from samaco.core.names import OWN
 from samaco.report import text
-from samaco.runs import revisions, runner, verify
+from samaco.runs import referee, runner, solvers
 from samaco.runs.context import digest
+from samaco.runs.parallel import placement
+from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import revisions, verify
 from samaco.runs.run import Run
 from samaco.store import CONTEXTS, TIMINGS, Store, locations, log
 from samaco.store.log import Record
 from samaco.study import plan
 
 _SAMPLE = 6  # runs for each edited part, as far as there are so many kinds
+#: This runs under the accepted code too. A user's own method and function have stand-ins.
 _REPLAY = """
-import json, sys
+import dataclasses, json, sys
+import numpy as np
+from samaco.core.objective import Box
 from samaco.runs.run import Run, execute
-json.dump([execute(Run.of(record)) for record in json.load(sys.stdin)], sys.stdout)
+from samaco.runs.user_code import UserCode
+
+def method(fun, bounds, rng, max_evals):
+    for _ in range(max_evals + 1):
+        fun(1.2 * rng.uniform(*np.transpose(bounds)) + np.random.random())
+
+def function(x):
+    return float(np.abs(x - 0.3).sum()) + np.random.random() / 100
+
+def record(key):
+    run, box = Run.of(key), Box(np.full(key["dimension"], -1.0), np.full(key["dimension"], 2.0))
+    if run.algorithm == "own":
+        run = dataclasses.replace(run, method=UserCode(method, ""))
+    if run.function == "own":
+        run = dataclasses.replace(run, problem=UserCode((function, box, 0.0), ""))
+    return execute(run)
+
+json.dump(list(map(record, json.load(sys.stdin))), sys.stdout)
 """
 
 
@@ -50,23 +77,44 @@ def samples(store: Store, parts: list[str]) -> dict[str, list[Record]]:
     return chosen
 
 
-def differing(store: Store, records: list[Record]) -> list[Run]:
+def small_runs(part: str) -> list[Run]:
+    """Runs that depend on a part, for one that has no shipped runs."""
+    kind, _, name = part.partition(" ")
+    methods, functions, rules = ["samaco", "fep", OWN], ["f5", "f13", OWN], [dict[str, str]()]
+    if kind == "method":
+        methods = [name]
+        if name == OWN:
+            rules = [{"box_rule": rule} for rule in referee.OUTSIDE]
+    elif kind == "function":
+        functions = [name]
+    return [
+        run
+        for algorithm, change in map(solvers.algorithm_and_change, methods)
+        for options in rules
+        for run in Protocol(1, 10, 2000).grid([algorithm], functions, options, change)
+    ]
+
+
+def differing(store: Store, records: list[Record], unshipped: list[Run]) -> set[Run]:
     """Those runs that this code does not repeat to the last bit.
 
-    Another platform changes last bits too. There, the accepted code is run beside this one.
+    Another platform changes last bits too. There, and for the runs that are not shipped, the
+    accepted code is run beside this one.
     """
-    old, foreign, found = {Run.of(record): record for record in records}, {}, []
-    for run, new, context, failure in runner.outcomes(list(old), None, None):
+    old, fresh, found = {Run.of(record): record for record in records}, {}, set()
+    for run, new, context, failure, _ in placement.outcomes(list(old), None, None):
         if failure or not _is_same(old[run], new):
             if failure or store.context(old[run])["platform"] == context["platform"]:
-                found.append(run)
+                found.add(run)
             else:
-                foreign[run] = new
-    if foreign and not found:
-        again = by_accepted_code([old[run] for run in foreign])
-        found = [
-            run for run, r in zip(foreign, again, strict=True) if not _is_same(foreign[run], r)
-        ]
+                fresh[run] = new
+    if unshipped:
+        fresh |= zip(unshipped, _carried_out(unshipped, loaded.PACKAGE.parent), strict=True)
+    if fresh:
+        accepted = by_accepted_code(list(fresh))
+        found |= {
+            run for run, r in zip(fresh, accepted, strict=True) if not _is_same(fresh[run], r)
+        }
     return found
 
 
@@ -74,42 +122,60 @@ def _is_same(a: Record, b: Record) -> bool:
     return all(digest(a[name]) == digest(b[name]) for name in verify.RESULT)
 
 
-def by_accepted_code(records: list[Record]) -> list[Record]:
+def _carried_out(runs: list[Run], folder: Path | str) -> list[Record]:
+    """The records that the package in a folder gives."""
+    given = json.dumps([run.key for run in runs]).encode()
+    replay = [sys.executable, "-c", _REPLAY]
+    return json.loads(subprocess.check_output(replay, input=given, cwd=folder))
+
+
+def by_accepted_code(runs: list[Run]) -> list[Record]:
     """Carry runs out with the code of the last commit that changed accepted.json."""
     git = ["git", "-C", str(locations.SOURCES)]
     try:
         with tempfile.TemporaryDirectory() as folder:
-            find = [*git, "log", "-1", "--format=%H", "--", str(revisions.ACCEPTED)]
+            find = [*git, "log", "-1", "--format=%H", "--", f"*/{revisions.ACCEPTED.name}"]
             commit = subprocess.check_output(find, text=True).strip()
             archive = Path(folder, "a.zip")
             subprocess.check_call([*git, "archive", "--output", str(archive), commit, "samaco"])
             shutil.unpack_archive(archive, folder)
-            replay, given = [sys.executable, "-c", _REPLAY], json.dumps(records).encode()
-            again = json.loads(subprocess.check_output(replay, input=given, cwd=folder))
+            again = _carried_out(runs, folder)
     except (OSError, subprocess.CalledProcessError):
-        again = []
-    if [record["id"] for record in again] != [record["id"] for record in records]:
-        raise StudyError(
-            "on another platform than the runs', this needs the accepted code from Git"
-        )
+        raise StudyError("to compare these runs, this needs the accepted code from Git") from None
+    if any(record["revision"] != _accepted_revision(Run.of(record)) for record in again):
+        raise StudyError(f"the code of commit {commit[:7]} is not what accepted.json describes")
     return again
 
 
+def _parts(run: Run) -> list[str]:
+    return revisions.parts_of(run.algorithm, run.function, run.change)
+
+
+def _accepted_revision(run: Run) -> str:
+    return ".".join(filter(None, (revisions.accepted()[part]["label"] for part in _parts(run))))
+
+
 def accept(store: Store, new_results: bool, say: Callable[[str], None] = print) -> None:
-    """Keep the label of each edited part if all samples are identical, unless ``new_results``."""
-    chosen = samples(store, revisions.changed())
-    changed = set(differing(store, [record for part in chosen.values() for record in part]))
+    """Keep the label of each edited part whose sample is identical, and refuse any other edit.
+
+    With ``new_results`` the others get new labels. If no sample shows the change, all parts do.
+    """
+    table, edited = dict(revisions.accepted()), revisions.changed()
+    shipped = samples(store, [part for part in edited if part in table])
+    unshipped = {part: small_runs(part) for part, records in shipped.items() if not records}
+    records = [record for part in shipped.values() for record in part]
+    changed = differing(store, records, [run for part in unshipped.values() for run in part])
     if changed and not new_results:
         raise StudyError(
             f"the edit changes {len(changed)} sampled runs, such as {min(map(str, changed))}: undo "
             "it, or replace the shipped runs with make accept NEW=1"
         )
-    table = dict(revisions.accepted())
-    for part, records in chosen.items():
-        is_kept = bool(records) and not new_results and part in table
+    for part in edited:
+        sample = unshipped.get(part) or list(map(Run.of, shipped.get(part, ())))
+        is_kept = bool(sample) and changed.isdisjoint(sample) and (bool(changed) or not new_results)
         label = table[part]["label"] if is_kept else revisions.current(part)
         table[part] = {"code": revisions.current(part), "label": label}
-        outcome = f"identical in {text.counted(len(records), 'run')}"
+        outcome = f"identical in {text.counted(len(sample), 'run')}"
         say(f"{part}: {outcome if is_kept else 'gets a new label'}")
     ordered = {part: table[part] for part in revisions.PARTS}
     revisions.ACCEPTED.write_text(json.dumps(ordered, indent=1) + "\n", "utf-8")

@@ -17,9 +17,9 @@ from samaco.algorithms import PAPER_METHODS
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core import spreadsheet
 from samaco.paper import agreement, beside
-from samaco.runs import revisions
 from samaco.runs.library import Library, open_library
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import revisions
 from samaco.study import complexity
 from samaco.study.claims import judge
 

@@ -9,7 +9,7 @@ from types import ModuleType
 from samaco.algorithms import acor, caco, clpso, cmaes, coac, fep, ipop, redraw, samaco
 
 #: The paper's seven, in the order of its tables.
-METHODS: dict[str, ModuleType] = {
+PAPER_METHODS: dict[str, ModuleType] = {
     "samaco": samaco,
     "caco": caco,
     "coac": coac,
@@ -19,5 +19,4 @@ METHODS: dict[str, ModuleType] = {
     "cmaes": cmaes,
 }
 #: All that `minimize` offers.
-OFFERED: dict[str, ModuleType] = METHODS | {"ipop": ipop, "redraw": redraw}
-PAPER_METHODS = METHODS
+OFFERED: dict[str, ModuleType] = PAPER_METHODS | {"ipop": ipop, "redraw": redraw}

@@ -128,7 +128,8 @@ def options(settings: Settings) -> dict[str, Any]:
 def tolerances(tolerance: float) -> dict[str, Any]:
     """cma's two tests on the spread of the values. Both are absolute, so only 0 suits any scale.
 
-    A search then ends when its values are all equal, or its steps no longer move it.
+    A search then ends when over three quarters of its values tie for the best, in two generations
+    running, or when its steps no longer move it.
     """
     return {"tolfun": tolerance, "tolfunhist": min(tolerance, 1e-12)}
 

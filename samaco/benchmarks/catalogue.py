@@ -27,7 +27,7 @@ class Definition(NamedTuple):
 
 
 _WIDE = (-100.0, 100.0)
-FUNCTIONS = {
+PAPER_FUNCTIONS = {
     "f1": Definition("Step", Formula.STEP, _WIDE),
     "f2": Definition("Schwefel 2.21", Formula.LARGEST, _WIDE),
     "f3": Definition("Schwefel 2.22", Formula.SUM_AND_PRODUCT, (-10, 10)),
@@ -45,9 +45,8 @@ FUNCTIONS = {
     "f15": Definition("Rastrigin", Formula.RASTRIGIN, (-5, 5), cec=9),
     "f16": Definition("Rotated Rastrigin", Formula.RASTRIGIN, (-5, 5), cec=10, rotated=True),
 }
-#: All that `benchmark` offers. Add a further function here, under a name in lower case: in
-#: FUNCTIONS it would join "all", and so the tables that are held against the paper's.
-DEFINITIONS: dict[str, Definition] = {**FUNCTIONS}
+#: All that `benchmark` offers. Add a further function here, under a name in lower case.
+DEFINITIONS: dict[str, Definition] = {**PAPER_FUNCTIONS}
 #: The name of each function whose optimum is moved off the diagonal, and that of its original.
 MOVED = {f"{name}-moved": name for name in ("f1", "f2", "f3", "f4", "f10", "f11")}
 
@@ -59,8 +58,8 @@ def function_name(name: Any) -> str:
         found = f"f{int(match[1])}" + ("-moved" if match[2] else "")
     if found in DEFINITIONS or found in MOVED:
         return found
-    others = [other for other in (*DEFINITIONS, *MOVED) if other not in FUNCTIONS]
-    known = f"f1 to f{len(FUNCTIONS)}, or {', '.join(others)}"
+    others = [other for other in (*DEFINITIONS, *MOVED) if other not in PAPER_FUNCTIONS]
+    known = f"f1 to f{len(PAPER_FUNCTIONS)}, or {', '.join(others)}"
     raise ValueError(f"unknown function {name!r}: choose from {known}")
 
 
@@ -84,6 +83,3 @@ def check_dimension(name: str, dimension: Any) -> int:
     if name == "f10-moved" and n > 1000:  # It is mirrored by an n × n matrix.
         raise ValueError(f"{name} takes at most 1,000 variables, not {n:,}")
     return n
-
-
-PAPER_FUNCTIONS = FUNCTIONS

@@ -38,8 +38,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _book(options: argparse.Namespace) -> int:
     from samaco.cli import verify_report
     from samaco.publish import build
-    from samaco.runs import parameters, verify
+    from samaco.runs import parameters
     from samaco.runs.library import open_library, recomputation
+    from samaco.runs.provenance import verify
     from samaco.store import Store, locations
     from samaco.study import plan
 
@@ -95,8 +96,9 @@ def _export(options: argparse.Namespace) -> int:
 
 def _verify(options: argparse.Namespace) -> int:
     from samaco.cli import verify_report
-    from samaco.runs import parameters, verify
+    from samaco.runs import parameters
     from samaco.runs.library import existing_store
+    from samaco.runs.provenance import verify
 
     size = inputs.whole("sample", 20 if options.sample is None else options.sample)
     if options.fresh and not options.paper:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from samaco.runs.verify import CONSISTENT, IDENTICAL, MISMATCH, UNCHECKED, Check
+from samaco.runs.provenance.verify import CONSISTENT, IDENTICAL, MISMATCH, UNCHECKED, Check
 
 if TYPE_CHECKING:
     from samaco.study.reproduction import Reproduction

@@ -57,9 +57,9 @@ def compare(
     target : float, optional
         A run ends below this error. The default is 1e-8 on COCO's suites, and elsewhere 0.
     workers : int, optional
-        The number of processes. The default is all cores, where each run gets a fresh copy of your
-        code, and a short replay in this process checks the copy. With 1, or if your code cannot be
-        pickled, your own object is called in this process.
+        By default your own methods and functions are called in this process, and the other runs
+        use all cores. A number of processes, or -1 for all cores, gives each run a fresh copy of
+        your code, which a short replay in this process checks. With 1, nothing is ever copied.
     scheduler : str, optional
         The address of a Dask scheduler, to use in place of the cores.
     store : path, optional
@@ -116,7 +116,7 @@ def compare(
         raise ModuleNotFoundError(advice, name=error.name) from None
     sizes = {"runs": runs, "dimension": dimension, "max_evals": max_evals, "seed": seed}
     p = protocol.Protocol(**parameters.read(sizes))
-    where = parameters.read({"workers": None if workers == -1 else workers, "store": store})
+    where = parameters.read({"workers": workers, "store": store})
     if target is not None:
         target = inputs.error_level("target", target)
     outside = inputs.choose("rule for outside", outside, referee.OUTSIDE)

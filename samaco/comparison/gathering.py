@@ -1,7 +1,6 @@
 """Load or compute the runs of a comparison, and say which of the user's were reused."""
 
 import functools
-import sys
 import uuid
 
 import numpy as np
@@ -12,8 +11,7 @@ from samaco.comparison.contenders import Entry
 from samaco.comparison.result import Comparison
 from samaco.core import StudyError, inputs
 from samaco.core.compiler import Floats
-from samaco.report import show
-from samaco.runs import problems
+from samaco.runs import problems, runner
 from samaco.runs.library import NAMED_LEVELS, Library
 from samaco.runs.protocol import SOLVED, Protocol
 from samaco.runs.run import Run
@@ -67,7 +65,7 @@ def _count_reuse(library: Library, runs: list[Run], name: str) -> str:
     words = f'Reused {reused:,} of the {len(runs):,} runs of your own code, from resume="{name}".'
     if reused:
         words += " If your code or its data has changed since, choose a new name."
-    print(words, file=sys.stdout if show.in_notebook() else sys.stderr)
+    runner.say(words)
     return words
 
 

@@ -22,8 +22,10 @@ _RELOCATED = {
     ("", "compat."): "moved",
     ("runs.", "store."): "locations log",
     ("study.", "store."): "locations log",
-    ("study.", "runs."): "context library parameters peers problems run runner solvers variants "
-    "verify",
+    ("study.", "runs."): "context library parameters peers problems run runner solvers variants",
+    ("study.", "runs.provenance."): "verify",
+    ("runs.", "runs.provenance."): "cross_platform fingerprints revisions verify",
+    ("runs.", "runs.parallel."): "cluster pickling processes replay user_state workers",
     ("study.", "analysis."): "rank_tests running_times statistics targets",
     ("study.", "comparison."): "contenders",
     ("study.", "paper."): "published",

@@ -14,9 +14,9 @@ from samaco.core.names import LABELS
 from samaco.page import captioned, opening
 from samaco.report import show, text
 from samaco.report.progress import NotebookBar
-from samaco.runs import revisions
 from samaco.runs.library import open_library
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import revisions
 from samaco.runs.run import Run
 from samaco.store import locations
 

@@ -9,7 +9,7 @@ PACKAGE = Path(__file__).parents[1]
 
 
 def read(package: Path) -> dict[str, bytes]:
-    """The files as they are now, by their paths inside the package."""
+    """The files as they are now, by their paths inside the package, without further subpackages."""
     folders = [package / name for name in ("core", "algorithms", "benchmarks", "runs")]
     paths = (path for folder in folders for path in folder.glob("[!.]*.py"))
     return {path.relative_to(package).as_posix(): path.read_bytes() for path in paths}

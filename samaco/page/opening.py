@@ -14,9 +14,10 @@ from samaco.core.names import LABELS
 from samaco.page import written_for
 from samaco.report import show, text
 from samaco.report.progress import NotebookBar
-from samaco.runs import parameters, revisions
+from samaco.runs import parameters
 from samaco.runs.library import Library, open_library
 from samaco.runs.protocol import Protocol
+from samaco.runs.provenance import revisions
 from samaco.store import locations
 from samaco.study import complexity
 

@@ -10,7 +10,7 @@ from samaco.algorithms import PAPER_METHODS
 from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.core.names import LABELS
 from samaco.paper import agreement, published
-from samaco.runs import revisions
+from samaco.runs.provenance import revisions
 
 __all__ = ["judge_errors", "judge_fes", "strict", "table2", "table3", "table4", "totals"]
 _KEYS = {label: name for name in PAPER_METHODS for label in (name, LABELS[name])}

@@ -8,15 +8,15 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
-import joblib
 from tqdm import tqdm
 
 from samaco.core import StudyError
 from samaco.page import findings
 from samaco.publish import execute, reference
 from samaco.report.show import FILES_URL, FILES_VARIABLE, PRINT_VARIABLE
-from samaco.runs import revisions
 from samaco.runs.library import SHIPPED_VARIABLE, Library
+from samaco.runs.parallel import placement
+from samaco.runs.provenance import revisions
 from samaco.store.locations import SOURCES
 from samaco.study import plan
 
@@ -86,7 +86,7 @@ def _execute_all(files: Path, executed: Path, profile: str, library: Library, pd
             timed.wait()
             run(kernel, queue)
 
-    count = min(library.workers or joblib.cpu_count(), _MOST_KERNELS)
+    count = min(placement.cores(library.workers), _MOST_KERNELS)
     with ThreadPoolExecutor(count) as pool:
         try:
             threads = [pool.submit(serve, k) for k in range(count)]  # Kernels are slow to start.

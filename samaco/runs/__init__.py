@@ -1,16 +1,14 @@
-"""What a run is, how it is carried out, and which code made it. Nothing here knows the paper.
+"""What a run is, and how it is carried out. The defaults are the paper's budget and error levels.
 
 Start at `run`, which names a problem (`problems`) and a solver (`solvers`, `variants`, `peers`),
-and at `protocol`, which lists runs. `referee` counts the calls of a method that is not ours.
-`revisions` ties a run to our code, by that code's `fingerprints`.
+either of which may be `user_code`. `referee` counts the calls of a method that is not ours.
+`protocol` lists runs, and `parameters` reads the sizes and names that a user gives.
 
-Ask `library` for runs, and it loads them or has `runner` compute them, in the processes of
-`workers` or on a `cluster`. Each gives an `outcome`, and `context` describes the machine.
-`verify` checks stored runs, with `cross_platform`, and `export` writes them out. `parameters` reads
-the sizes and names that a user gives.
+Ask `library` for runs, and it loads them or has `runner` compute them. Each gives an `outcome`,
+`context` describes the machine, and `export` writes runs out.
 
-A user's own method or function is `user_code`. `pickling` copies it to a worker, `replay` checks
-the copy, `user_state` finds what it holds, and `processes` ends what it has started.
+Two subpackages have the other jobs, and neither is needed to understand a run. `provenance` says
+which code made a run, and checks that. `parallel` takes runs to other processes.
 """
 
 from samaco.core import StudyError

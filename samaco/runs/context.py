@@ -16,11 +16,10 @@ import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller s
 from threadpoolctl import ThreadpoolController
 
 import samaco
-from samaco.core.objective import LEVELS, checkpoints
+from samaco.store import contexts
 from samaco.store.log import Record
 
 PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "cma", "optproblems", "coco-experiment")
-HORIZON = 1000  # evaluations for which last bits have not yet grown into another trajectory
 
 
 def digest(value: Any) -> str:
@@ -55,12 +54,6 @@ def this_platform() -> Record:
 
 
 @functools.cache
-def kept_checkpoints(max_evals: int, brief: bool) -> list[int]:
-    """Where a run's trace is stored. A brief run keeps one point, by which it can be verified."""
-    return [min(HORIZON, max_evals)] if brief else checkpoints(max_evals).tolist()
-
-
-@functools.cache
 def this_context(max_evals: int, brief: bool = False) -> Record:
     """The context of a run made here with this budget."""
     context = {
@@ -68,9 +61,7 @@ def this_context(max_evals: int, brief: bool = False) -> Record:
         "cpu": _cpu_model(),
         "cores": os.cpu_count(),
         "platform": this_platform(),
-        "levels": LEVELS.tolist(),
-        "checkpoints": kept_checkpoints(max_evals, brief),
-    }
+    } | contexts.axes(max_evals, brief)
     return {"id": digest(context)} | context
 
 

@@ -17,10 +17,10 @@ from samaco.benchmarks.catalogue import MOVED, function_name
 from samaco.core import StudyError, inputs, spreadsheet
 from samaco.core.names import LABELS
 from samaco.runs import problems
-from samaco.runs.context import HORIZON, kept_checkpoints
 from samaco.runs.library import NAMED_LEVELS, fes_to_named_levels
-from samaco.runs.verify import is_current
+from samaco.runs.provenance.verify import is_current
 from samaco.store import Store
+from samaco.store.contexts import HORIZON, kept_checkpoints
 from samaco.store.log import Record
 
 _NAMES = ["algorithm", "variant", "function", "dimension", "max_evals", "seed", "run"]

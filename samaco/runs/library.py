@@ -16,8 +16,9 @@ import numpy as np
 import pandas as pd
 
 from samaco.core import StudyError
-from samaco.runs import revisions, runner
+from samaco.runs import runner
 from samaco.runs.context import digest, this_context
+from samaco.runs.provenance import revisions
 from samaco.runs.run import Run
 from samaco.store import TIMINGS, Store, locations
 from samaco.store.log import Record

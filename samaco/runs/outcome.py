@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from samaco.runs.context import this_context
-from samaco.runs.run import Report, Run, execute
+from samaco.runs.run import Run, execute
 from samaco.store.log import Record
 
 
@@ -16,11 +16,12 @@ class Outcome(NamedTuple):
     record: Record
     context: Record
     failure: str = ""
+    is_of_copy: bool = False  # whether it had a copy of the user's code
 
 
-def attempt(run: Run, report: Report | None = None) -> Outcome:
+def attempt(run: Run) -> Outcome:
     """Carry out a run. Its failure must not end the others."""
-    return outcome_of(run, lambda: execute(run, report))
+    return outcome_of(run, lambda: execute(run))
 
 
 def outcome_of(run: Run, work: Callable[[], Record]) -> Outcome:

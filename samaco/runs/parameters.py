@@ -51,6 +51,10 @@ def check_variables(algorithm: str, dimension: int) -> None:
     arguments.check_work(algorithm, dimension)
 
 
+def _workers(value: Any) -> int:
+    return -1 if str(value).strip() in ("-1", "-1.0") else inputs.whole("workers", value, most=1024)
+
+
 def _optional(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return lambda value: None if value in (None, "", "None") else read(value)
 
@@ -64,7 +68,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "max_evals": lambda value: inputs.whole("max_evals", value),
     "seed": lambda value: inputs.whole("seed", value, least=0, most=2**32 - 1),
     "store": _optional(str),
-    "workers": _optional(lambda value: inputs.whole("workers", value, most=1024)),
+    "workers": _optional(_workers),
 }
 
 

@@ -58,9 +58,13 @@ def ipop_with_integers(fun: Any, bounds: Any, rng: Generator) -> None:
         "signals_filename": "",
     }
     state = np.random.get_state()  # noqa: NPY002  (cma seeds the global generator, and uses it)
+    # cma has announced another default for this, which would drag integers towards their bounds.
+    drag = cma.evolution_strategy.mean_towards_boundary_factor
+    cma.evolution_strategy.mean_towards_boundary_factor = 0
     try:
         cma.fmin2(fun, partial(rng.uniform, lower, upper), 0.25, options, restarts=20)
     finally:
+        cma.evolution_strategy.mean_towards_boundary_factor = drag
         np.random.set_state(state)  # noqa: NPY002
 
 

@@ -4,7 +4,6 @@ A `Run` is a request. `execute` joins its problem and its solver, and returns a 
 dict that the store keeps as one line of JSON under the run's id.
 """
 
-import contextlib
 import dataclasses
 import functools
 import math
@@ -12,29 +11,25 @@ import time
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from samaco.core.names import OWN
-from samaco.core.objective import Evaluator, Stop, as_float
-from samaco.runs import problems, referee, revisions, solvers, user_code
-from samaco.runs.context import blas, digest, kept_checkpoints
-from samaco.runs.user_code import UserCode, UserObjects
+from samaco.core.objective import Evaluator, Stop
+from samaco.runs import problems, referee, solvers
+from samaco.runs.context import blas, digest
+from samaco.runs.provenance import revisions
+from samaco.runs.user_code import UserCode, global_generators
+from samaco.store.contexts import kept_checkpoints
 from samaco.store.log import Record
 
 _KEY = ["algorithm", "function", "dimension", "max_evals", "seed", "run"]
 _KEY += ["options", "change", "stop"]
-#: Called at the moment when a user's method has had its last evaluation, with a way to the record.
-Report = Callable[[Callable[[], Record]], None]
-
-
-class Watch(NamedTuple):
-    """Asks for the first ``count`` values of a run, for the check in `replay`."""
-
-    count: int  # type: ignore[assignment]
-    is_replay: bool = False  # whether the run then ends
-    point: list[float] | None = None  # if given, the function is evaluated there, with no method
+#: Is told each value of a run, and returns whether the run should end there.
+OnValue = Callable[[Any], bool]
+#: Is called once a user's method has had its last evaluation, with a way to get the record.
+WhenOver = Callable[[Callable[[], Record]], None]
 
 
 @dataclass(frozen=True)
@@ -55,9 +50,6 @@ class Run:
     method: UserCode | None = field(default=None, compare=False)
     problem: UserCode | None = field(default=None, compare=False)
     title: str = field(default="", compare=False)
-    #: What `runner` adds to a run of the user's code that it sends to a worker.
-    pickles: list[Any] | None = field(default=None, compare=False, repr=False)
-    watch: Watch | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, record: Record) -> Self:
@@ -104,23 +96,14 @@ class Run:
         return np.random.SeedSequence([self.seed, *names, self.dimension, self.run, *branch])
 
 
-def execute(run: Run, report: Report | None = None) -> Record:
+def execute(run: Run, on_value: OnValue | None = None, when_over: WhenOver | None = None) -> Record:
     """Carry out a run, on one BLAS thread, and return its record."""
-    with contextlib.ExitStack() as during_the_run:
-        during_the_run.enter_context(blas().limit(limits=1))
-        if not run.is_users:
-            _warm_up(dataclasses.replace(run, max_evals=300, seed=0, run=0, options=(), stop=0.0))
-            return _solve(run)
-        during_the_run.enter_context(user_code.global_generators(run.seeds(1)))
-        if run.pickles:
-            own = during_the_run.enter_context(user_code.copy_of(run.pickles))
-        else:  # The user's own generators are seeded only in a replay, which puts them back.
-            own = user_code.objects_of(run.method, run.problem, seeded=bool(run.watch))
-        own.seed_method(run.seeds(3))
-        if run.watch and run.watch.point:
-            points = [np.array(run.watch.point) for _ in range(run.watch.count)]
-            return {"values": [as_float(own.problem[0](point)) for point in points]}
-        return _solve(run, own, report)
+    if run.is_users:
+        with global_generators(run.seeds(1)), blas().limit(limits=1):
+            return _solve(run, on_value, when_over)
+    with blas().limit(limits=1):
+        _warm_up(dataclasses.replace(run, max_evals=300, seed=0, run=0, options=(), stop=0.0))
+        return _solve(run)
 
 
 @functools.cache
@@ -129,25 +112,22 @@ def _warm_up(run: Run) -> None:
     _solve(run)
 
 
-def _solve(run: Run, own: UserObjects | None = None, report: Report | None = None) -> Record:
-    rng, options, values = run.generator(), dict(run.options), list[float]()
-    if own and own.problem:
-        function, box, optimum = own.problem
+def _solve(run: Run, on_value: OnValue | None = None, when_over: WhenOver | None = None) -> Record:
+    rng, options = run.generator(), dict(run.options)
+    if run.problem:
+        function, box, optimum = run.problem.value
     else:
         function, box, optimum = problems.load(
             run.function, run.dimension, run.change, run.run, rng
         )
-    draws = own and own.function_draws()
 
-    def keep(value: Any) -> Any:
-        if run.watch and len(values) < run.watch.count:
-            values.append(as_float(value))
-            if run.watch.is_replay and len(values) == run.watch.count:
-                evaluator.state["stop"] = Stop.CALLBACK
+    def tell(value: Any) -> Any:
+        if on_value and on_value(value):
+            evaluator.state["stop"] = Stop.CALLBACK
         return value
 
     target = -math.inf if optimum is None else math.nextafter(run.stop, 0)
-    watched = (lambda x: keep(function(x))) if run.watch and not run.method else function
+    watched = (lambda x: tell(function(x))) if on_value and not run.method else function
     evaluator = Evaluator(watched, box, run.max_evals, optimum=optimum or 0.0, target=target)
     clock = time.process_time if run.method else time.thread_time  # It may use threads of its own.
 
@@ -156,23 +136,15 @@ def _solve(run: Run, own: UserObjects | None = None, report: Report | None = Non
             notes = get_notes() or {}
         finally:
             evaluator.raise_exception()  # The function's own error explains any of the method's.
-        if own and own.function_draws() != draws:
-            notes["same_draws"] = True
-        if run.watch:
-            notes["values"] = values
         return _record(run, evaluator, {"cpu_seconds": round(clock() - start, 5)} | notes)
 
-    def when_over(fun: referee.CountedFunction) -> None:
-        if report:
-            report(lambda: finish_record(fun.notes))
-        elif run.watch:  # In the caller's process, a method that lingers could not be killed.
-            raise referee.RunOver
+    def report(fun: referee.CountedFunction) -> None:
+        if when_over:
+            when_over(lambda: finish_record(fun.notes))
 
-    if own and run.method:
-        on_value = keep if run.watch else None
-        solve: solvers.Solver = functools.partial(
-            referee.solve, own.method, when_over=when_over, on_value=on_value, **options
-        )
+    if run.method:
+        options |= {"when_over": report, "on_value": tell if on_value else None}
+        solve: solvers.Solver = functools.partial(referee.solve, run.method.value, **options)
     else:
         name = solvers.name_of(run.algorithm, run.change)
         solve = solvers.choose(name, options, built_in_function=not run.problem)

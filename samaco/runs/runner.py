@@ -1,24 +1,21 @@
-"""Carry out runs on all cores or on a Dask cluster, and save each one as it finishes."""
+"""Compute the runs that a store lacks, and save each one as it finishes."""
 
 import contextlib
-import dataclasses
-import pickle
-import uuid
-from collections.abc import Generator, Iterable
-from multiprocessing.pool import ThreadPool
+import sys
+import time
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-import joblib
 from tqdm import tqdm
 
-from samaco.core import StudyError, inputs
-from samaco.runs import cluster, pickling, processes, replay, revisions, user_code, user_state
-from samaco.runs.outcome import Outcome, attempt
+from samaco.core import StudyError
+from samaco.runs.outcome import Outcome
+from samaco.runs.parallel import placement
+from samaco.runs.provenance import revisions
 from samaco.runs.run import Run
-from samaco.runs.workers import BUILT_IN_BATCH, pool, shut_down
 from samaco.store import Store
 
-Outcomes = Generator[Outcome, None, None]
+_LONG_SECONDS = 60
 
 
 def compute(
@@ -39,16 +36,19 @@ def compute(
     if not missing:
         return 0
     store.require_writable()
-    failures = {}
-    file = None if isinstance(progress, bool) else progress
+    failures, is_any_of_copy = {}, False
+    file = sys.stderr if isinstance(progress, bool) else progress
     look: dict[str, Any] = {"desc": title, "unit": "run", "file": file, "smoothing": 0}
     with (
-        contextlib.closing(outcomes(missing, workers, scheduler)) as finished,
-        tqdm(total=len(missing), disable=not progress, **look) as bar,
+        contextlib.closing(placement.outcomes(missing, workers, scheduler)) as finished,
+        tqdm(total=len(missing), disable=not (progress and _is_open(file)), **look) as bar,
     ):
-        for run, record, context, failure in finished:
+        is_default = not (workers or scheduler)
+        for outcome in _with_advice(finished, missing) if is_default else finished:
+            run, record, context, failure, is_of_copy = outcome
             if failure or record["id"] != run.id:
                 failures[run] = failure or "its worker has other code of samaco"
+                is_any_of_copy |= is_of_copy
             else:
                 store.add(run.algorithm, record, context)
             bar.update()
@@ -56,13 +56,41 @@ def compute(
     if failures:
         count = f"{len(failures)} of {len(missing)} runs failed, the rest are saved"
         error = StudyError(f"{count}: {_describe(failures)}")
-        if any(run.pickles for run in failures):
+        if is_any_of_copy:
             error.add_note(
                 "Those runs had a copy of your code, in another process. If it works by itself, "
                 "but perhaps starts processes of its own, pass workers=1."
             )
         raise error
     return len(missing)
+
+
+def _with_advice(finished: Iterator[Outcome], runs: list[Run]) -> Iterator[Outcome]:
+    """Say once how to use more cores, if the user's runs look like taking long on this one."""
+    left, times = sum(run.is_users for run in runs), [time.monotonic()]
+    for outcome in finished:
+        yield outcome
+        left -= 1
+        if left < 2 or outcome.is_of_copy or placement.cores(-1) < 2:
+            break
+        times.append(time.monotonic())
+        each = (times[-1] - times[1]) / max(len(times) - 2, 1)  # The first run may have compiled.
+        if times[-1] - times[0] + left * each > _LONG_SECONDS:
+            say("Your code runs on one core. With workers=-1, copies of it would run on all cores.")
+            break
+    yield from finished
+
+
+def say(words: str) -> None:
+    """Print a line for the user. A notebook would show standard error as if it were a fault."""
+    is_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+    if _is_open(stream := sys.stdout if is_notebook else sys.stderr):
+        tqdm.write(words, stream)
+
+
+def _is_open(stream: TextIO | None) -> bool:
+    """A program without a console, as under pythonw, has no standard streams."""
+    return stream is not None and not getattr(stream, "closed", False)
 
 
 def _describe(failures: dict[Run, str]) -> str:
@@ -82,73 +110,3 @@ def lacking(runs: Iterable[Run], store: Store) -> list[Run]:
     unique = list(dict.fromkeys(runs))
     held = {name: store.read(name) for name in {run.algorithm for run in unique}}
     return [run for run in unique if run.id not in held[run.algorithm]]
-
-
-def outcomes(runs: list[Run], workers: int | None, scheduler: str | None) -> Outcomes:
-    """Each run's outcome, in the order in which they finish."""
-    has_users = any(run.is_users for run in runs)
-    count = min(workers or joblib.cpu_count(), len(runs))
-    if not scheduler and (workers == 1 or (count < 2 and not has_users)):
-        return _in_this_process(runs)
-    try:
-        runs = _with_pickles(runs)
-    except pickle.PicklingError as obstacle:
-        if scheduler:
-            raise StudyError(f"no cluster can run {obstacle}") from None
-        inputs.warn(f"compare uses one core, as no other process can run {obstacle}")
-        return _in_this_process(runs)
-    # A user's code gets new processes, since kept ones would have an old environment and folder.
-    batch = uuid.uuid4().hex if has_users else BUILT_IN_BATCH
-    return cluster.outcomes(runs, scheduler, batch) if scheduler else _on_cores(runs, count, batch)
-
-
-def _with_pickles(runs: list[Run]) -> list[Run]:
-    """Pickle each of the user's methods together with each of the user's functions."""
-    found, arrays = {}, dict[bytes, bytes]()
-    for codes in dict.fromkeys((run.method, run.problem) for run in runs if run.is_users):
-        try:
-            found[codes] = pickling.pickles(user_code.objects_of(*codes), arrays)
-        except Exception as error:
-            own = [code for code in codes if code]
-            label = next((code for code in own if not _can_be_pickled(code.value)), own[0]).label
-            cause = f"{type(error).__name__}: {error}"
-            raise pickle.PicklingError(f"{label!r}, which cannot be pickled ({cause})") from None
-    return [
-        dataclasses.replace(run, pickles=found[run.method, run.problem]) if run.is_users else run
-        for run in runs
-    ]
-
-
-def _can_be_pickled(value: Any) -> bool:
-    try:
-        return bool(pickling.pickles(value, {}))
-    except Exception:
-        return False
-
-
-def _in_this_process(runs: list[Run]) -> Outcomes:
-    """Call the user's own objects, and say so if a run leaves a trace in one."""
-    codes = {code for run in runs for code in (run.method, run.problem) if code}
-    before = {code: user_state.state_digest(code.value) for code in codes}
-    with processes.killed_on_interrupt() if codes else contextlib.nullcontext():
-        yield from map(attempt, runs)
-    changed = sorted(repr(c.label) for c in codes if user_state.state_digest(c.value) != before[c])
-    if changed:
-        inputs.warn(
-            f"the state of {' and '.join(changed)} changed during the runs. In one process, every "
-            "run calls your own object, so a run may depend on those before it, and seed= may not "
-            "repeat it. With workers=2 or more, each run gets a fresh copy."
-        )
-
-
-def _on_cores(runs: list[Run], count: int, batch: str) -> Outcomes:
-    """One thread waits for each process, while this one saves the runs and replays some."""
-    checker, in_a_worker, is_kept = replay.Checker(runs), pool(batch).attempt, False
-    try:
-        with ThreadPool(count) as threads:
-            for outcome in threads.imap_unordered(in_a_worker, checker.runs):
-                yield from checker.checked(outcome, in_a_worker)
-        is_kept = batch == BUILT_IN_BATCH
-    finally:
-        if not is_kept:
-            shut_down(batch)

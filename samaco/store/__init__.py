@@ -1,7 +1,8 @@
 """A store of runs: a folder with one log for each algorithm, one of contexts and one of timings.
 
 A log is a file of records, which `log` reads and writes. A context holds what many runs share, such
-as the hardware and the packages' versions. `locations` says where the stores are.
+as the hardware and the packages' versions, and `contexts` stands in for one that a crash has
+cost. `locations` says where the stores are.
 
 Backups and file synchronisers leave files there too. A copy of a log, whatever its name, is read
 with the log that its first record belongs to, so that no run is lost in it. Hidden files, and files
@@ -14,6 +15,7 @@ from pathlib import Path
 
 from samaco.core import StudyError
 from samaco.core.names import LABELS, OWN
+from samaco.store import contexts
 from samaco.store.log import Log, Record, first_record
 
 CONTEXTS, TIMINGS = "contexts", "timings"
@@ -78,9 +80,7 @@ class Store:
         name = record["context"]
         if name not in self._contexts:
             self._contexts = self.read(CONTEXTS)
-        if name not in self._contexts:
-            raise StudyError(f"{self.folder / CONTEXTS}.jsonl is damaged: it lacks context {name}")
-        return self._contexts[name]
+        return self._contexts.get(name) or contexts.in_place_of_lost(record)
 
     def _files(self) -> dict[Path, str]:
         """Each log in the folder, and the name that it belongs to."""

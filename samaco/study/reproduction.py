@@ -13,9 +13,9 @@ import pandas as pd
 from scipy import stats
 
 from samaco.algorithms import PAPER_METHODS
-from samaco.runs import verify
 from samaco.runs.library import Library, open_library, recomputation
 from samaco.runs.protocol import SOLVED, Protocol
+from samaco.runs.provenance import verify
 from samaco.store import Store, locations
 from samaco.study import complexity, headlines, plan
 

@@ -26,10 +26,9 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
-import numpy as np
 
-#: The generators behind the functions of ``numpy.random`` and of ``random``.
-GLOBAL_GENERATORS = [np.random.uniform.__self__, random.seed.__self__]  # type: ignore[attr-defined]
+from samaco.runs.user_code import GLOBAL_GENERATORS
+
 CachedFunction: Any = type(functools.cache(len))
 _HOMES = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
 _COMPILED = (".so", ".pyd")
@@ -87,7 +86,6 @@ class Pickler(cloudpickle.Pickler):
         super().__init__(file, protocol=5, **options)
         self.is_imported = is_imported
         self.modules: dict[str, ModuleType] = {}  # those that have been reached
-        self.definitions: list[Any] = []  # the functions and classes that went by value
         self._pending: list[Any] = []
         self._cells: dict[int, CellType] = {}
 
@@ -148,7 +146,6 @@ class Pickler(cloudpickle.Pickler):
                 reduced = super().reducer_override(item)
         if reduced is NotImplemented:
             return reduced
-        self.definitions.append(item)
         if isinstance(item, FunctionType):
             self._pending += filter(self._goes_by_value, _looked_up(item.__code__, item))
         name = getattr(item, "__qualname__", "")
@@ -318,7 +315,7 @@ def pickles(value: Any, known: dict[bytes, bytes]) -> list[Pickled]:
 
 
 @contextlib.contextmanager
-def modules_kept(copied: Collection[str] = ()) -> Iterator[None]:
+def modules_kept(copied: Collection[str]) -> Iterator[None]:
     """Afterwards, forget the user's modules that were imported or ``copied`` meanwhile.
 
     Their variables would otherwise carry one run's state into the next. An imported package with

@@ -4,9 +4,9 @@
 shipped one. A hash of whole files would not do: a new comment, or an edit to one method, would then
 retire hours of runs of all the others.
 
-So the digest is taken from the syntax tree, where comments, docstrings, annotations and layout do
-not count, and it follows only the names that a definition uses. The tree is written out in a form
-of our own, because ``ast.dump`` changes with the version of Python.
+So the digest is taken from the syntax tree, where comments, docstrings, annotations, layout and
+the wording of messages do not count, and it follows only the names that a definition uses. The tree
+is written out in a form of our own, because ``ast.dump`` changes with the version of Python.
 """
 
 import ast
@@ -17,9 +17,11 @@ from typing import Any
 
 #: The dicts that choose a method or a function. A run reaches only its own entry of each, so that
 #: a new entry retires no run.
-_METHOD_TABLES = ("METHODS", "OFFERED", "VARIANTS", "PEERS", "FITTED_OPTIONS", "TOLERANCES")
-_FUNCTION_TABLES = ("FUNCTIONS", "DEFINITIONS", "CLASSICS")
-_SWITCH = "_apply"  # chooses a formula, with one ``if`` for each
+_METHOD_TABLES = ("PAPER_METHODS", "OFFERED", "VARIANTS", "PEERS", "FITTED_OPTIONS", "TOLERANCES")
+_FUNCTION_TABLES = ("PAPER_FUNCTIONS", "DEFINITIONS", "CLASSICS")
+_FORMULA_TABLES = ("Formula", "_apply")  # a number for each formula, and an ``if``
+#: The calls that take words for people, and the place of those words among the arguments.
+_WORDS_AT = {"setting": 2, "Definition": 0, "inputs.warn": 0}
 _IGNORED = ("annotation", "returns", "kind", "type_comment")
 
 
@@ -39,7 +41,8 @@ def fingerprint(
             continue
         texts[module, name] = ""
         if module in modules:
-            chosen = entries if name in (*_METHOD_TABLES, *_FUNCTION_TABLES, _SWITCH) else None
+            is_table = name in (*_METHOD_TABLES, *_FUNCTION_TABLES, *_FORMULA_TABLES)
+            chosen = entries if is_table else None
             texts[module, name], used = _describe(module, modules[module], name, chosen)
             waiting += used
     reached = sorted(item for item in texts.items() if item[1] or item[0][0] not in modules)
@@ -114,11 +117,16 @@ def _tokens(node: Any, entries: frozenset[str] | None, mentioned: list[str]) -> 
     """Write a tree out, without the entries that are not chosen, and note each name in it."""
     if isinstance(node, list):
         for item in node:
-            if not _is_docstring(item) and not _is_other_branch(item, entries):
+            if not (_is_docstring(item) or _is_for_show(item) or _is_other_formula(item, entries)):
                 yield from _tokens(item, entries, mentioned)
     elif dotted := _dotted(node):
         mentioned.append(dotted)
         yield f"{dotted},"
+    elif isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call):
+        yield from _tokens([ast.Raise(node.exc.func)], None, mentioned)
+    elif isinstance(node, ast.Call) and (place := _WORDS_AT.get(_dotted(node.func))) is not None:
+        others = node.args[:place] + node.args[place + 1 :]
+        yield from _tokens([node.func, others, node.keywords], None, mentioned)
     elif isinstance(node, ast.Dict) and entries is not None:
         for key, value in zip(node.keys, node.values, strict=True):
             if not isinstance(key, ast.Constant) or key.value in entries:
@@ -148,8 +156,14 @@ def _is_docstring(node: Any) -> bool:
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
-def _is_other_branch(node: Any, entries: frozenset[str] | None) -> bool:
-    """Whether this is the ``if`` of formulas that are not chosen."""
+def _is_for_show(node: Any) -> bool:
+    return isinstance(node, ast.FunctionDef) and node.name in ("__str__", "__repr__")
+
+
+def _is_other_formula(node: Any, entries: frozenset[str] | None) -> bool:
+    """Whether this is the number, or the ``if``, of formulas that are not chosen."""
+    if entries is not None and isinstance(node, ast.Assign):
+        return isinstance(node.value, ast.Constant) and _dotted(node.targets[0]) not in entries
     if entries is None or not isinstance(node, ast.If) or node.orelse:
         return False
     names = {n.attr for n in ast.walk(node.test) if _dotted(n).rpartition(".")[0] == "Formula"}  # type: ignore[attr-defined]

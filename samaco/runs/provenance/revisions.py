@@ -20,16 +20,14 @@ from samaco.benchmarks.catalogue import DEFINITIONS
 from samaco.core import StudyError, loaded
 from samaco.core.names import OWN
 from samaco.runs import peers, problems, solvers, variants
-from samaco.runs.fingerprints import fingerprint
+from samaco.runs.provenance.fingerprints import fingerprint
 
 ACCEPTED = Path(__file__).with_name("accepted.json")
 EVALUATOR = "evaluator"
 _METHODS = [*solvers.BUILT_IN_METHODS, OWN]
 _FUNCTIONS = [*DEFINITIONS, *problems.CLASSICS, "ellipsoids", "bbob", "mixint", OWN]
 PARTS = [EVALUATOR, *(f"method {m}" for m in _METHODS), *(f"function {f}" for f in _FUNCTIONS)]
-_APART = [
-    f"samaco.runs.{name}" for name in ("solvers", "referee", "problems", "revisions", "user_code")
-]
+_APART = [f"samaco.runs.{name}" for name in ("solvers", "referee", "problems")]
 
 
 def parts_of(algorithm: str, function: str, change: str) -> list[str]:
@@ -94,7 +92,7 @@ def require_loaded_code() -> None:
             "program, so that the new code runs"
         )
     for package in (folder / "samaco" for folder in (Path.cwd(), Path.cwd().parent)):
-        if (package / "runs" / ACCEPTED.name).exists() and (edited := _edited(package)):
+        if (package / "runs" / "run.py").exists() and (edited := _edited(package)):
             raise StudyError(
                 f"{edited} is not the code that runs, which is in {loaded.PACKAGE}: to run this "
                 "checkout, use make or install it with pip install --editable"

@@ -16,8 +16,8 @@ import numpy as np
 from samaco.core.compiler import Floats
 from samaco.core.objective import Compiled, Evaluator, evaluate_point
 from samaco.runs import problems, solvers
-from samaco.runs.context import HORIZON
 from samaco.runs.run import Run
+from samaco.store.contexts import HORIZON
 from samaco.store.log import Record
 
 _NEAR_VALUES, _NEAR_POINTS = 1e-9, 1e-6  # as shares of the value, and of the width of the box

@@ -5,7 +5,6 @@ Records return over Dask's connections, so the machines need no shared file syst
 
 import contextlib
 import copy
-import dataclasses
 import queue
 import time
 import warnings
@@ -16,8 +15,9 @@ from types import SimpleNamespace
 from typing import Any
 
 from samaco.core import StudyError
-from samaco.runs import replay, workers
 from samaco.runs.outcome import Outcome, attempt
+from samaco.runs.parallel import replay, workers
+from samaco.runs.parallel.jobs import Job
 from samaco.runs.run import Run
 
 _CONNECT_SECONDS = 10
@@ -26,7 +26,7 @@ _RETURN_SECONDS = 30  # for a worker to come back, once a cluster has lost its l
 _SAVED = "The finished runs are saved, and the same call computes the rest"
 
 
-def outcomes(runs: list[Run], scheduler: str, batch: str) -> Generator[Outcome, None, None]:
+def outcomes(jobs: list[Job], scheduler: str, batch: str) -> Generator[Outcome, None, None]:
     """Each run's outcome, in the order in which they finish."""
     try:
         import distributed
@@ -36,16 +36,17 @@ def outcomes(runs: list[Run], scheduler: str, batch: str) -> Generator[Outcome, 
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise StudyError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    checker, job = replay.Checker(runs), _Job(client, scheduler, batch)
+    there = _Batch(client, scheduler, batch)
+    checker = replay.Checker(jobs, there.attempt_next)
     try:
-        job.send_code(runs)
-        for outcome in job.carry_out(checker.runs):
-            yield from checker.checked(outcome, job.attempt_next)
+        there.send_code(jobs)
+        for outcome in there.carry_out(checker.jobs):
+            yield from checker.checked(outcome)
     finally:
-        job.close()
+        there.close()
 
 
-class _Job:
+class _Batch:
     """One batch of runs on a cluster."""
 
     def __init__(self, client: Any, address: str, batch: str) -> None:
@@ -55,36 +56,37 @@ class _Job:
         self.code: Any = None
         self.last_worker: float | None = None  # when the cluster was last known to have one
 
-    def send_code(self, runs: list[Run]) -> None:
+    def send_code(self, jobs: list[Job]) -> None:
         """Send the user's code once. Each run then names only its place in that."""
-        pickles = {id(run.pickles): run.pickles for run in runs}
+        pickles = {id(job.pickles): job.pickles for job in jobs}
         self.places = {key: place for place, key in enumerate(pickles)}
         code = SimpleNamespace(pickles=list(pickles.values()))  # Dask would take a list apart.
         with self._connected(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             self.code = self.client.submit(copy.copy, code, pure=False)
 
-    def attempt_next(self, run: Run) -> Outcome:
+    def attempt_next(self, job: Job) -> Outcome:
         """Carry out one run ahead of all that are waiting. Its failure is no error here."""
         try:
-            return next(self.carry_out([run], priority=1))
+            self.send_code([job])
+            return next(self.carry_out([job], priority=1))
         except StudyError as error:
-            return Outcome(run, {}, {}, str(error))
+            return Outcome(job.run, {}, {}, str(error))
 
-    def carry_out(self, runs: list[Run], priority: int = 0) -> Iterator[Outcome]:
+    def carry_out(self, jobs: list[Job], priority: int = 0) -> Iterator[Outcome]:
         groups, finished = defaultdict(list), queue.SimpleQueue[Any]()
-        for run in runs:
-            rank = priority + 1 if run.watch else priority  # so that a replay's warning comes early
-            groups[self.places[id(run.pickles)], rank].append(run)
+        for job in jobs:
+            rank = priority + 1 if job.watch else priority  # so that a replay's warning comes early
+            groups[self.places[id(job.pickles)], rank].append(job)
         with self._connected():
             for (place, rank), group in groups.items():
-                bare = [dataclasses.replace(run, pickles=None) for run in group]
+                bare = [SimpleNamespace(run=job.run, watch=job.watch) for job in group]
                 shared = {"batch": self.batch, "code": self.code, "place": place}
                 futures = self.client.map(_on_node, bare, pure=False, priority=rank, **shared)
-                self.waiting.update(zip(futures, group, strict=True))
+                self.waiting.update(zip(futures, (job.run for job in group), strict=True))
                 for future in futures:
                     future.add_done_callback(finished.put)
-        for _ in runs:
+        for _ in jobs:
             future = self._wait_for(lambda: finished.get(timeout=_POLL_SECONDS))
             run = self.waiting.pop(future)
             try:  # A result that is lost with its worker has to be computed again.
@@ -136,7 +138,7 @@ class _Job:
             self.client.close()
 
 
-def _on_node(run: Run, batch: str, code: Any, place: int) -> tuple[Any, ...]:
+def _on_node(bare: Any, batch: str, code: Any, place: int) -> tuple[Any, ...]:
     """A user's code runs in a process of its own here too, where it cannot harm Dask's."""
-    run = dataclasses.replace(run, pickles=code.pickles[place])
-    return (workers.pool(batch).attempt(run) if run.is_users else attempt(run))[1:]
+    job = Job(bare.run, code.pickles[place], bare.watch)
+    return (workers.pool(batch).attempt(job) if job.pickles else attempt(job.run))[1:]

@@ -11,18 +11,23 @@ import atexit
 import contextlib
 import os
 import pickle
+import pkgutil
 import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
+from importlib.machinery import PathFinder
 from typing import Any, BinaryIO
 
-from samaco.runs.outcome import Outcome, attempt, outcome_of
-from samaco.runs.processes import kill_worker
-from samaco.runs.run import Run
+from samaco.runs.outcome import Outcome, outcome_of
+from samaco.runs.parallel.jobs import Job, carry_out
+from samaco.runs.parallel.processes import kill_worker
+from samaco.store.log import Record
 
 _GRACE_SECONDS = 3  # for a user's method to return once its run is over
 _IDLE_SECONDS = 300
+_BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 _THREADS = dict.fromkeys(["OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
 #: A worker imports what its parent would. Collecting garbage meanwhile would only delay it.
 _START = """
@@ -31,7 +36,7 @@ gc.disable()
 if sys.platform == "win32":  # There, Ctrl-C reaches every process of the console.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 sys.path[:], sys.argv[1:] = sys.argv[1:], []
-from samaco.runs.workers import serve
+from samaco.runs.parallel.workers import serve
 gc.freeze()
 gc.enable()
 serve()
@@ -46,34 +51,52 @@ class WorkerPool:
         self.idle: list[Any] = []
         self.is_shut_down, self.lock = False, threading.Lock()
 
-    def attempt(self, run: Run) -> Outcome:
+    def start(self, count: int) -> str:
+        """Have this many processes ready, or return what prevents it."""
+        try:
+            with self.lock:
+                new = [self._spawn() for _ in range(count - len(self.idle))]
+            self.idle += map(_when_ready, new)
+        except OSError as error:
+            return str(error)
+        return ""
+
+    def attempt(self, job: Job) -> Outcome:
         """Carry out a run. Our own code does not crash, so after a death it gets one more try."""
+        run, is_of_copy = job.run, bool(job.pickles)
         for _ in range(1 if run.is_users else 2):
             try:
                 process = self._take()
             except OSError as error:
                 return Outcome(run, {}, {}, f"no process could be started for it: {error}")
-            with contextlib.suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
-                _send(run, process.stdin)
-                outcome = Outcome(run, *pickle.load(process.stdout))
+            with contextlib.suppress(*_BROKEN_PIPE):
+                _send(job, process.stdin)
+                record, context, failure = pickle.load(process.stdout)
                 self._take_back(process)
-                return outcome
+                return Outcome(run, record, context, failure, is_of_copy)
             _end(process)
-        return Outcome(run, {}, {}, f"its process died, with the status {process.returncode}")
+        failure = f"its process died, with the status {process.returncode}"
+        return Outcome(run, {}, {}, failure, is_of_copy)
 
     def _take(self) -> Any:
         with self.lock:
-            if self.is_shut_down:
-                raise RuntimeError("the runs were interrupted")
-            while self.idle:
+            while self.idle and not self.is_shut_down:
                 if (process := self.idle.pop()).poll() is None:
                     return process
                 _end(process)
-            command = [sys.executable, "-c", _START, *map(str, sys.path)]
-            options: dict[str, Any] = {"env": _THREADS | os.environ, "start_new_session": True}
-            options |= {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-            self.processes.append(subprocess.Popen(command, **options))
-            return self.processes[-1]
+            process = self._spawn()
+        return _when_ready(process)
+
+    def _spawn(self) -> Any:
+        if self.is_shut_down:
+            raise RuntimeError("the runs were interrupted")
+        command = [sys.executable or "", "-P", "-c", _START, *_import_path()]
+        options: dict[str, Any] = {"env": _THREADS | os.environ, "start_new_session": True}
+        options |= {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        if sys.__stderr__ is None:  # as under pythonw
+            options["stderr"] = subprocess.DEVNULL
+        self.processes.append(subprocess.Popen(command, **options))
+        return self.processes[-1]
 
     def _take_back(self, process: Any) -> None:
         """Wait until the method has returned too, or end a process in which it does not."""
@@ -86,6 +109,27 @@ class WorkerPool:
             _end(process)
         finally:
             timer.cancel()
+
+
+def _import_path() -> list[str]:
+    """Ours, but the current folder comes last if a file in it would hide a module that we use."""
+    path, here = list(map(str, sys.path)), os.path.realpath(os.curdir)
+    for found in pkgutil.iter_modules([here]):
+        spec = getattr(sys.modules.get(found.name), "__spec__", None)
+        is_taken = spec or found.name in sys.stdlib_module_names
+        local = PathFinder.find_spec(found.name, [here])
+        if is_taken and local and local.origin != getattr(spec, "origin", None):
+            return sorted(path, key=lambda folder: os.path.realpath(folder) == here)
+    return path
+
+
+def _when_ready(process: Any) -> Any:
+    try:
+        pickle.load(process.stdout)
+    except _BROKEN_PIPE:
+        _end(process)
+        raise OSError(f"{sys.executable} ended with the status {process.returncode}") from None
+    return process
 
 
 def _end(process: Any) -> None:
@@ -128,7 +172,7 @@ def serve() -> None:
     os.dup2(2, 1)
     if hasattr(os, "register_at_fork"):  # A fork that held the pipe would hide this worker's death.
         os.register_at_fork(after_in_child=lambda: os.dup2(0, replies.fileno(), inheritable=False))
-    inbox: queue.SimpleQueue[Run] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Job] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
@@ -139,21 +183,25 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     with contextlib.suppress(queue.Empty, BrokenPipeError):
+        _send("ready", replies)
         while True:
             _answer(inbox.get(timeout=_IDLE_SECONDS), replies)
     kill_worker(os.getpid())
 
 
-def _answer(run: Run, replies: BinaryIO) -> None:
+def _answer(job: Job, replies: BinaryIO) -> None:
     """Send the outcome as soon as the run is over, and a second message when the method is."""
     sent: list[Outcome] = []
 
     def reply(outcome: Outcome) -> None:
         if not sent:
             sent.append(outcome)
-            _send(outcome[1:], replies)
+            _send((outcome.record, outcome.context, outcome.failure), replies)
 
-    reply(attempt(run, lambda finish_record: reply(outcome_of(run, finish_record))))
+    def when_over(get_record: Callable[[], Record]) -> None:
+        reply(outcome_of(job.run, get_record))
+
+    reply(outcome_of(job.run, lambda: carry_out(job, when_over)))
     sys.stdout.flush()
     _send("ready", replies)
 

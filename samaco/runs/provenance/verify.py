@@ -11,8 +11,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from samaco.core.names import OWN
-from samaco.runs import cross_platform, runner, solvers
+from samaco.runs import solvers
 from samaco.runs.context import digest
+from samaco.runs.parallel import placement
+from samaco.runs.provenance import cross_platform
 from samaco.runs.run import Run
 from samaco.store import Store
 from samaco.store.log import Record
@@ -57,7 +59,7 @@ def rerun(store: Store, size: int, workers: int | None = None) -> Iterator[Check
             stored[Run.of(record)] = record
         else:
             yield _outdated(record)
-    for run, record, context, failure in runner.outcomes(list(stored), workers, None):
+    for run, record, context, failure, _ in placement.outcomes(list(stored), workers, None):
         if failure:
             yield Check(run, MISMATCH, failure)
         else:
