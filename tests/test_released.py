@@ -1,4 +1,4 @@
-"""What versions 1.0.0 to 1.3.0 offered keeps working, and the package's imports point one way."""
+"""What versions 1.0.0 to 1.4.0 offered keeps working, and the package's imports point one way."""
 
 import ast
 import graphlib
@@ -6,13 +6,14 @@ import importlib
 import inspect
 import io
 import re
+import shutil
 
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import BOX, ROOT, compare
 
 import samaco
-from samaco import cli
+from samaco import cli, paper
 from samaco.compat import moved
 from samaco.publish import execute
 from samaco.runs import runner
@@ -38,7 +39,7 @@ PARAMETERS = {
 
 
 def test_every_released_module_still_imports():
-    for name in (ROOT / "tests" / "data" / "released-modules.txt").read_text().split():
+    for name in (ROOT / "tests" / "data" / "released-modules.txt").read_text("utf-8").split():
         old, (first, *others) = importlib.import_module(name), moved.NEW_NAMES.get(name, [name])
         assert (old is importlib.import_module(first)) == (not others)
 
@@ -71,6 +72,44 @@ def test_the_runs_that_1_2_0_stored_of_a_users_code_open_and_export(capsys):
     assert sorted(rows["error"]) == sorted(run["error"] for run in runs)
     assert cli.main(["export", "--store", str(store.folder), "--traces"]) == 0
     assert len(capsys.readouterr().out.splitlines()) > 10 * len(runs)
+
+
+def test_the_runs_that_1_4_0_stored_under_resume_are_reused_and_are_still_right(tmp_path):
+    def method(fun, bounds, rng):
+        while True:
+            fun(rng.uniform(-2, 3, 2))
+
+    def compared(store):
+        methods, own = {"Mine": method, "SamACO": "samaco"}, (lambda x: abs(x).sum(), BOX, 0)
+        return compare(methods, {"Own": own, "f5": "f5"}, runs=2, resume="kept", store=store)
+
+    folder = shutil.copytree(ROOT / "tests" / "data" / "store-1.4.0", tmp_path / "store")
+    reused, fresh = compared(folder), compared(tmp_path / "fresh")
+    assert "Reused 6 of the 6 runs" in repr(reused)
+    assert len(list(Store(folder).runs())) == 8
+    assert reused.runs["error"].tolist() == pytest.approx(fresh.runs["error"].tolist())
+
+
+def test_the_documented_calls_of_1_4_0_work(tmp_path):
+    def method(fun, bounds, rng, max_evals):
+        for _ in range(max_evals):
+            fun(rng.uniform(-1, 2, len(bounds)))
+
+    problems = ["f1-moved", "bbob-f1", (lambda x: float(x @ x), BOX, 0)]
+    options = {"workers": -1, "outside": "reflect", "target": 1e-9, "resume": "a"}
+    result = compare(["samaco ants=5", method, "de"], problems, **options)
+    table = result.tested(test="wilcoxon", correction="holm", floor=1e-8, digits=2)
+    assert {"p", "median", "best", "worst", "first_is"} <= set(table.data)
+    assert {"stored_algorithm", "stored_function", "modified", "target"} <= set(result.runs)
+    assert {"fes", "error"} <= set(result.traces)
+    assert {"algorithm", "mean_rank", "p"} <= set(result.ranks.data)
+    assert r"\label{mine}" in result.evaluations.to_latex(tmp_path / "a.tex", "mine")
+    result.save(tmp_path)
+    for name in ("runs.csv", "errors.tex", "ranks-data.csv", "convergence.pdf", "captions.txt"):
+        assert (tmp_path / name).stat().st_size
+    papers = samaco.compare(["samaco", "clpso"], "f15").runs
+    assert paper.judge_errors(papers)["paper_mark"].tolist() == ["", "better"]
+    assert "mark" in paper.table2()
 
 
 def test_the_functions_keep_their_arguments():
@@ -123,7 +162,7 @@ def test_the_make_targets_remain():
         "readme",
         "lock",
     ]:
-        assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+        assert f"\n{target}:" in (ROOT / "Makefile").read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", PARAMETERS)
@@ -134,7 +173,7 @@ def test_a_notebook_keeps_its_name_and_its_parameters(name):
 
 @pytest.mark.slow
 def test_saved_copies_of_the_released_notebooks_execute(tmp_path):
-    assert len(SAVED) == 30
+    assert {path.parent.name[-5:] for path in SAVED} == {f"1.{k}.0" for k in range(5)}
     with execute.kernel() as kernel:
         for path in SAVED:
             kernel.execute(path, tmp_path / path.name, {})
