@@ -100,7 +100,7 @@ def _shipped() -> Store:
 
 def existing_store(folder: str | None) -> Store:
     """The store in a folder, or else the shipped one, for a command that only reads."""
-    store = Store(folder or locations.SHIPPED)
+    store = Store(folder) if folder else _shipped()
     if next(store.runs(), None) is None:
         raise StudyError(
             f"there are no runs in {store.folder}: name a store that samaco run filled"
