@@ -11,7 +11,7 @@ from hypothesis import settings
 
 import samaco
 from samaco.core.objective import Box, Evaluator
-from samaco.runs.parallel import workers
+from samaco.runs.parallel import placement, workers
 from samaco.store import Store
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -28,17 +28,18 @@ def private_store(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def worker_pool():
+def kept_workers():
+    """A stand-in for the module `workers`, whose one pool outlives each call."""
     pool = workers.WorkerPool()
-    yield pool
-    for process in pool.processes:
-        workers._end(process)
+    yield mock.Mock(pool=lambda batch: pool, BUILT_IN_BATCH=workers.BUILT_IN_BATCH)
+    while pool.processes:
+        workers._end(pool.processes.pop())
 
 
 @pytest.fixture
-def shared_workers(worker_pool, monkeypatch):
+def shared_workers(kept_workers, monkeypatch):
     """The calls of one file share their workers, to save starting them."""
-    monkeypatch.setattr(workers, "pool", lambda batch: worker_pool)
+    monkeypatch.setattr(placement, "workers", kept_workers)
 
 
 class Spy:

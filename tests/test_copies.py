@@ -18,7 +18,7 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from samaco.core import StudyError
-from samaco.runs.parallel import workers
+from samaco.runs.parallel import placement
 
 pytestmark = pytest.mark.filterwarnings("ignore:the state of", "error:the workers ran")
 LOCK = ROOT / "requirements.lock"
@@ -26,7 +26,7 @@ NUMBERS = itertools.count()
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory, worker_pool):
+def project(tmp_path_factory, kept_workers):
     """Writes and imports modules. All calls share two workers, to save starting them."""
     folder = tmp_path_factory.mktemp("project")
 
@@ -44,7 +44,7 @@ def project(tmp_path_factory, worker_pool):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
-        patch.setattr(workers, "pool", lambda batch: worker_pool)
+        patch.setattr(placement, "workers", kept_workers)
         yield write
 
 

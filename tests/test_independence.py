@@ -154,8 +154,7 @@ made = lambda x: {helper.__name__}.offset() + load() + float(os.environ["SHIFT"]
         (tmp_path / "data.csv").write_text(data)
         monkeypatch.setenv("SHIFT", shift)
         helper.AT = at
-        if workers == 1:  # In the user's own process, the cache is the user's own.
-            function.__globals__["load"].cache_clear()
+        function.__globals__["load"].cache_clear()  # A run or a replay has filled it.
         result = compare([sample], [(function, BOX, 0)], workers=workers)
         assert set(errors(result)) == {111 * at}
 
