@@ -16,12 +16,12 @@ from samaco.core.names import LABELS
 from samaco.report import style
 from samaco.report.convergence_plots import FLOOR
 
-# JupyterLab lacks the book's style sheet. Under its dark theme black lines would be lost, and a
-# line could break between a box and its name.
+# JupyterLab lacks the book's style sheet, so a widget carries its own. Without it, black lines are
+# lost in the dark theme, and a line can break between a box and its name.
 _STYLE = """<style>
 .jp-RenderedHTML .samaco-widget { padding: 8px; background: #fff; color: #111; color-scheme: light }
-.jp-RenderedHTML .samaco-widget label { display: inline-flex; gap: 0.3em; margin-right: 1.5em }
-.jp-RenderedHTML .samaco-widget label > * { align-self: center; margin: 0; flex: none }
+.samaco-widget label { display: inline-flex; gap: 0.3em; margin: 0.15em 1.5em 0.15em 0 }
+.samaco-widget label > * { align-self: center; margin: 0; flex: none }
 </style>"""
 
 
