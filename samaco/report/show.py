@@ -67,6 +67,7 @@ def plain(text: str) -> str:
     return " ".join(re.sub(markup, r"\1\2", text).split())
 
 
+@mpl.rc_context({"figure.constrained_layout.use": False})  # Or None would mean that engine.
 def figure(
     label: str,
     caption: str,
@@ -78,7 +79,9 @@ def figure(
     """Show a figure above its caption. In a browser, a widget takes the figure's place."""
     name, alt = slug(label), plain(alt or caption).replace("*", "")
     typography.in_figure(drawn)
-    _lay_out(drawn)
+    if engine := drawn.get_layout_engine():
+        engine.execute(drawn)
+        drawn.set_layout_engine(None)  # While a figure has one, each saving draws it twice.
     files = {f"{name}.svg": drawn_as("svg", drawn).decode()} | (files or {})
     if folder := os.environ.get(FILES_VARIABLE):
         if os.environ.get(PRINT_VARIABLE):
@@ -91,14 +94,6 @@ def figure(
     display(bundle | ({"text/html": widget} if widget else {}), metadata=about, raw=True)
     say(f"**{label}** {caption}")
     offer(files)
-
-
-def _lay_out(drawn: Figure) -> None:
-    """Fix a figure's layout. While it has an engine for that, each saving draws it twice."""
-    if engine := drawn.get_layout_engine():
-        engine.execute(drawn)
-    with mpl.rc_context({"figure.constrained_layout.use": False}):
-        drawn.set_layout_engine(None)
 
 
 def drawn_as(kind: str, drawn: Figure, dpi: int = 150) -> bytes:
