@@ -180,8 +180,9 @@ def test_a_verdict_that_one_function_carries_names_it():
     carried, sound = claim(2, 2, 2, 1 / 648), claim(1 / 2, 1 / 2, 1 / 2, 1 / 32)
     assert (carried.verdict, carried.carried_by) == (SUPPORTED, ["f4"])
     assert carried.left_out["f2"].ratio == pytest.approx(1 / 18)  # Both of its cells go.
-    assert carried.caveats.endswith("; contradicted without f4")
-    assert (sound.carried_by, sound.caveats) == ([], "about 4-fold; 2-fold without f4")
+    assert "Without f4 it is contradicted." in carried.evidence(whole=False)
+    assert (sound.carried_by, sound.qualifier) == ([], "about 4-fold")
+    assert sound.dependence == ["Without f4 the effect is 2-fold."]
 
 
 def test_leaving_a_function_out_gives_what_the_runs_give_without_it():

@@ -110,7 +110,7 @@ CHANGES = {
     "Reinforcement matters much": (
         of("samaco", options=(("reinforcement", 0.0),)),
         slower(2),
-        {"claims": "it needs about 5% more FEs"},
+        {"claims": "SamACO needs about 5% more FEs"},
     ),
     "SamACO needs more FEs than its rivals": (
         of("samaco", seed=0, options=(), stop=0.0),

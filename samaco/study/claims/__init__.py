@@ -148,14 +148,14 @@ class Claim(NamedTuple):
     def dependence(self) -> list[str]:
         """The most that leaving out one function does to the size, and to the verdict."""
         rest, found = self.left_out, []
-        if sized := {name: claim.ratio for name, claim in rest.items() if claim.ratio}:
-            name = min(sized, key=lambda name: abs(sized[name] - 1))
-            if self.ratio and len(sized) > 1:
-                found.append(f"{_amount(sized[name], like=self.ratio)} without {name}")
+        sizes = {name: claim.ratio for name, claim in rest.items() if claim.ratio}
+        if self.ratio and len(sizes) > 1:
+            name = min(sizes, key=lambda name: abs(sizes[name] - 1))
+            found.append(f"Without {name} the effect is {_amount(sizes[name], like=self.ratio)}.")
         for verdict in dict.fromkeys(rest[name].verdict for name in self.carried_by):
             names = [name for name in rest if rest[name].verdict == verdict]
             which = names[0] if len(names) == 1 else f"any one of {', '.join(names)}"
-            found.append(f"{verdict} without {which}")
+            found.append(f"Without {which} it is {verdict}.")
         return found
 
     @property
@@ -178,18 +178,13 @@ class Claim(NamedTuple):
         amount = _amount(self.ratio, like=self.ratio)
         return f"by {hedge} {amount}" if "%" in amount else f"{hedge} {amount}"
 
-    @property
-    def caveats(self) -> str:
-        """All that stands beside the verdict."""
-        return "; ".join(filter(None, [self.qualifier, *self.dependence]))
-
     def evidence(self, whole: bool = True) -> str:
         """The effects, and then the remark. A short form has only the least favourable of many."""
         sizes = [f"{effect.words(whole)}." for effect in self.effects]
         if not whole and len(sizes) > 4:
             worst = min(self.deciding, key=lambda effect: effect.slack)
             sizes = [f"Of {len(sizes)} parts, the least favourable is {worst.words(whole)}."]
-        return " ".join([*sizes, self.remark]).strip()
+        return " ".join([*self.dependence, *sizes, self.remark]).strip()
 
 
 def _amount(ratio: float, like: float) -> str:

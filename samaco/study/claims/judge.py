@@ -65,4 +65,4 @@ def as_table(claims: dict[str, Claim]) -> pd.DataFrame:
 
 
 def _evidence(claim: Claim) -> str:
-    return f"{claim.caveats.capitalize()}. {claim.evidence()}".removeprefix(". ")
+    return f"{claim.qualifier.capitalize()}. {claim.evidence()}".removeprefix(". ")

@@ -122,7 +122,6 @@ def of_speed(many: pd.DataFrame, fig7: pd.DataFrame) -> dict[str, Claim]:
         "large-greed": Claim(
             [s.cost(_F6, "greed", 0.9).beside({"at q0 = 0.5": curves.cost(_F6, "greed", 0.5)})],
             f"On f15 it is {on_f15.size}.",
-            (on_f15,),
         ),
         "similar-curves": Claim([similarity(np.asarray).beside({"of the ranks": by_ranks})]),
         "no-evaporation": Claim(
