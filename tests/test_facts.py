@@ -164,7 +164,7 @@ CHANGES = {
     "CACO solves the rotated Rastrigin function": (
         of("caco", "f16", **MAIN),
         end_at(0.0),
-        {"index": "as every rival does", "conclusion": "nor does any rival"},
+        {"index": "as every rival does", "conclusion": "as every rival does"},
     ),
     "One ant is slow": (
         of("samaco", "f6", options=(("ants", 1), ("exploitations", 40))),
