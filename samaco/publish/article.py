@@ -3,7 +3,7 @@
 book/print/article.md has its headings. A line ``% include table2`` there stands for that notebook's
 prose, tables and figures, without its title, its code and the cells tagged ``web``. Cells tagged
 ``part-tables`` stay out of that, and come where ``% include table2 tables`` asks for them. So the
-long tables and the side studies reach the supplement, whose sections are LaTeX's appendices.
+side studies reach the supplement, whose sections are LaTeX's appendices.
 """
 
 import re
