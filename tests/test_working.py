@@ -17,7 +17,7 @@ from samaco.study import complexity, experiments
 OF_THE_PAPER = ["table2", "table3", "table4", "fig6", "fig7", "fig8"]
 
 
-@pytest.mark.parametrize("name", [*OF_THE_PAPER, "diagonal", "today", "tutorial"])
+@pytest.mark.parametrize("name", [*OF_THE_PAPER, "diagonal", "today", "tutorial", "compare"])
 def test_a_notebook_that_a_reader_would_copy_uses_only_public_names(name):
     code = "\n".join(cell.source for cell in notebook(name).cells if cell.cell_type == "code")
     nodes = list(ast.walk(ast.parse(code)))

@@ -308,21 +308,18 @@ class Comparison:
         for name, frame in data.items():
             (folder / f"{name}.csv").write_bytes(spreadsheet.encoded(markup.data_as_csv(frame)))
         for name, figure in {"convergence": self.convergence, "ecdf": self.ecdf}.items():
-            for kind in ("svg", "pdf"):
-                (folder / f"{name}.{kind}").write_bytes(_picture(figure, kind))
+            with style.applied(), style.laid_out(figure):
+                for kind in ("svg", "pdf"):
+                    (folder / f"{name}.{kind}").write_bytes(show.drawn_as(kind, figure))
 
     def __repr__(self) -> str:
         return f"{self.errors}\n\n{self.evaluations}\n\n{console.printable(self._reuse)}".rstrip()
 
     def _repr_html_(self) -> str:
-        source = show.data_address(_picture(self.convergence, "png"), "image/png")
+        with style.applied():
+            source = show.data_address(show.drawn_as("png", self.convergence), "image/png")
         picture = (
             f'<img alt="The mean error of each method against FEs" src="{source}" width="730">'
         )
         tables = self.errors._repr_html_() + self.evaluations._repr_html_()
         return tables + picture + markup.as_paragraph(self._reuse)
-
-
-def _picture(figure: Figure, kind: str) -> bytes:
-    with style.applied():
-        return show.drawn_as(kind, figure)

@@ -7,7 +7,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
@@ -67,7 +66,6 @@ def plain(text: str) -> str:
     return " ".join(re.sub(markup, r"\1\2", text).split())
 
 
-@mpl.rc_context({"figure.constrained_layout.use": False})  # Or None would mean that engine.
 def figure(
     label: str,
     caption: str,
@@ -79,16 +77,14 @@ def figure(
     """Show a figure above its caption. In a browser, a widget takes the figure's place."""
     name, alt = slug(label), plain(alt or caption).replace("*", "")
     typography.in_figure(drawn)
-    if engine := drawn.get_layout_engine():
-        engine.execute(drawn)
-        drawn.set_layout_engine(None)  # While a figure has one, each saving draws it twice.
-    files = {f"{name}.svg": drawn_as("svg", drawn).decode()} | (files or {})
-    if folder := os.environ.get(FILES_VARIABLE):
-        if os.environ.get(PRINT_VARIABLE):
-            (Path(folder) / f"{name}.pdf").write_bytes(drawn_as("pdf", drawn))
-        bundle = {"text/markdown": f"![{alt}]({FILES_URL}/{name}.svg)"}
-    else:
-        bundle = {"image/png": base64.b64encode(drawn_as("png", drawn)).decode()}
+    with style.laid_out(drawn):
+        files = {f"{name}.svg": drawn_as("svg", drawn).decode()} | (files or {})
+        if folder := os.environ.get(FILES_VARIABLE):
+            if os.environ.get(PRINT_VARIABLE):
+                (Path(folder) / f"{name}.pdf").write_bytes(drawn_as("pdf", drawn))
+            bundle = {"text/markdown": f"![{alt}]({FILES_URL}/{name}.svg)"}
+        else:
+            bundle = {"image/png": base64.b64encode(drawn_as("png", drawn)).decode()}
     captioned = markdown(f"**{label}** {caption}")
     about = {"image/png": {"alt": alt}, "samaco": {"caption": captioned, "figure": f"{name}.pdf"}}
     display(bundle | ({"text/html": widget} if widget else {}), metadata=about, raw=True)

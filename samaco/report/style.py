@@ -83,6 +83,20 @@ def applied() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def laid_out(figure: Figure) -> Iterator[None]:
+    """Lay a figure out once for several files. Each saving would do it again, and draw twice."""
+    engine = figure.get_layout_engine()
+    if engine:
+        engine.execute(figure)
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            figure.set_layout_engine(engine)
+
+
 def line(algorithm: str) -> dict[str, Any]:
     """The arguments of ``plot`` for a built-in method."""
     return lines([algorithm], {})[algorithm]
