@@ -119,3 +119,4 @@ def test_a_citation_and_a_link_are_turned_for_the_site_and_the_article():
         f"{site}, [c](ants.ipynb#long-tables)", sections, "Section 1"
     )
     assert printed.endswith("and more, b (Section\xa02.1), c (Supplement\xa0A)")
+    assert article._with_references("([b](ants.ipynb))", sections, "") == "(b, Section\xa02.1)"

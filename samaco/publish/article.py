@@ -18,6 +18,7 @@ _INCLUDE = re.compile(r"% include (\w+) ?(\w*)")
 _LINK = re.compile(r"\[([^][]+)\]\((\w+)\.(?:ipynb|md)(#[\w-]+)?\)")
 _REFERENCES = re.compile(r"(\\begin\{sphinxthebibliography}.*\\end\{sphinxthebibliography})", re.S)
 _NUMBERED = re.compile(r"\b(Figs?\.|Eqs?\.|Tables?)\s(?=[R(]?\d|I[IV]*\b)")
+_TYPED_TABLE = re.compile(r"^\*\*Table \w+\.\*\* (.+\n)+\n(\|.*\n?)+", re.M)  # with its caption
 _NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
@@ -32,7 +33,7 @@ def write(executed: Path, source: Path) -> None:
             name, part = included.groups()
             cells = pages.true_cells(executed / f"{name}.ipynb")
             passages = pages.for_sphinx("\n\n".join(_passages(cells, part, level)))
-            passages = pages.FILE_LINK.sub(r"\1", passages)
+            passages = _TYPED_TABLE.sub(_in_float, pages.FILE_LINK.sub(r"\1", passages))
             lines.append(_with_references(passages, sections, here))
         else:
             lines.append(line)
@@ -81,7 +82,9 @@ def _with_references(markdown: str, sections: dict[str, str], here: str) -> str:
         section = sections.get(anchor) or sections.get(notebook, here)
         if section == here:
             return words
-        return f"{words} ({section.replace(' ', _NO_BREAK)})"
+        section = section.replace(" ", _NO_BREAK)
+        is_in_brackets = markdown.startswith(")", link.end())
+        return f"{words}, {section}" if is_in_brackets else f"{words} ({section})"
 
     return _LINK.sub(refer, markdown)
 
@@ -99,6 +102,11 @@ def _passages(cells: list[Any], part: str, level: int) -> Iterator[str]:
             about = output.get("metadata", {}).get("samaco", {})
             if "caption" in about:
                 yield _float(**about)
+
+
+def _in_float(table: re.Match[str]) -> str:
+    """A table of a page's Markdown floats too, so that no page ends between it and its caption."""
+    return _float(table[0]) + "\n"
 
 
 def _float(caption: str, figure: str = "", table: str = "", long: bool = False) -> str:

@@ -5,6 +5,7 @@ a table for a paper will fit.
 """
 
 import re
+import textwrap
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from samaco.report.markup import COLOURS, Cell, grid
 _PAGE_OF_PROSE = 3000  # characters
 _PAGE_OF_FIGURES = 72  # lines; with more, a table would have to shrink too far to fit our page
 _LINE = 100  # A row of more characters wraps, and needs space to set it apart from the next.
+_SMALL_LINE = 24  # characters
 _RESERVED = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {"\N{NO-BREAK SPACE}": "~"}
 _RESERVED |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _RESERVED |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
@@ -123,7 +125,9 @@ def for_the_book(table: pd.DataFrame) -> str:
     """Prose fills the line and wraps. A table of figures shrinks, if need be, to fit a page."""
     rows, prose = grid(table)
     head, *body = (_book_row(row, prose, is_header=i == 0) for i, row in enumerate(rows))
-    if any(prose) and any(sum(len(str(cell)) for cell in row) > _LINE for row in rows):
+    wraps = any(prose) and any(sum(len(str(cell)) for cell in row) > _LINE for row in rows)
+    cells = [cell for row in rows[1:] for cell in row]
+    if wraps or (any(c.small_lines for c in cells) and not any(c.kind for c in cells)):
         body = [row + r" \addlinespace[3pt]" for row in body]
     wrapping = r">{\raggedright\arraybackslash}X"
     columns = "".join(wrapping if p else _side(j, prose) for j, p in enumerate(prose))
@@ -142,7 +146,10 @@ def _book_row(row: list[Cell], prose: list[bool], is_header: bool) -> str:
     written = []
     for column, cell in enumerate(row):
         lines = [_for_xelatex(cell.text)]
-        lines += [rf"{{\scriptsize {_for_xelatex(line)}}}" for line in cell.small_lines]
+        small = cell.small_lines
+        if not prose[column]:  # LaTeX would widen the column to the longest line.
+            small = [part for line in small for part in textwrap.wrap(line, _SMALL_LINE)]
+        lines += [rf"{{\scriptsize {_for_xelatex(line)}}}" for line in small]
         text = r"\newline".join(lines) if prose[column] else _stacked(lines, _side(column, prose))
         if cell.kind:
             text = rf"\cellcolor[HTML]{{{COLOURS[cell.kind][1:].upper()}}}{text}"
