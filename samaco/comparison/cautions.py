@@ -143,7 +143,7 @@ def _other_versions(runs: pd.DataFrame, request: Request) -> list[str]:
     installed, found = this_platform()["packages"], []
     for run in runs[runs["stored_algorithm"].isin(list(_LIBRARIES))].itertuples():
         library = _LIBRARIES[run.stored_algorithm]
-        if (version := run.packages.get(library)) != installed.get(library):
+        if (version := run.packages.get(library)) not in (None, installed.get(library)):
             found.append(
                 f"Runs of {request.labels[run.algorithm]} were made with {library} {version}, and "
                 f"not with the installed {installed.get(library)}."

@@ -70,7 +70,8 @@ class _Batch:
     def by_default(self, runs: list[Run]) -> Iterator[Outcome]:
         """Call the user's own objects, until a method turns out to keep state between runs."""
         spares, later = _spare_copies(runs), []
-        holders = {code for code in self.before if user_state.generators(code.value)}
+        methods = {run.method for run in spares if run.method}
+        holders = {method for method in methods if user_state.generators(method.value)}
 
         def stateless() -> Iterator[Run]:
             for run in runs:
