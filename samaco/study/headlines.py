@@ -52,11 +52,11 @@ class Headlines:
         return self._replacing(experiments.redraw(self.p, PAPER_FUNCTIONS))
 
     @cached_property
-    def other_seeds(self) -> list[pd.DataFrame]:
-        """SamACO's `cells` under each of two more seeds."""
+    def other_seeds(self) -> pd.DataFrame:
+        """SamACO's strict agreement under each of two more seeds."""
         seeds = experiments.other_seeds(self.p)
         columns = (self.library.frame(seeds[name]) for name in ("another seed", "a third seed"))
-        return [agreement.cells(runs) for runs in columns]
+        return pd.DataFrame(map(agreement.of_column, columns))[["agrees", "of"]].astype(int)
 
     @cached_property
     def untied(self) -> dict[str, pd.DataFrame]:
@@ -85,20 +85,14 @@ class Headlines:
         """The runs of Table II, with the six optima on the diagonal moved off it."""
         return self.library.frame(experiments.with_optima_moved(self.p, list(PAPER_METHODS)))
 
-    @cached_property
-    def agreeing_when_reseeded(self) -> list[int]:
-        """How many of SamACO's cells agree under each of the `other_seeds`."""
-        return [agreement.count_verdicts(c)["agrees"]["samaco"] for c in self.other_seeds]
-
     def marks(self, side: str) -> pd.Series:
         """How alike one of the `untied` tables is to the paper's."""
         return resemblance.counts(self.untied[side], self.untied["paper"]).sum()
 
-    def solved_by(self, algorithm: str) -> set[str]:
-        """The functions that every run of a method of the paper, or of "redraw", solves."""
-        if algorithm == "redraw":
-            return rank_tests.always_solved(_own(self.with_redraw))
-        return rank_tests.always_solved(self.main[self.main["algorithm"] == algorithm])
+    @cached_property
+    def solved(self) -> tuple[set[str], ...]:
+        """The functions that every run of SamACO solves, and the same for the control."""
+        return tuple(rank_tests.always_solved(_own(r)) for r in (self.main, self.with_redraw))
 
     @cached_property
     def beats_redraw_on(self) -> set[str]:
@@ -126,18 +120,15 @@ class Headlines:
         self, methods: Sequence[str], suite: str, sizes: list[Protocol], budgets: list[int]
     ) -> dict[int, pd.DataFrame]:
         """For each budget of FEs per variable, a row for each function and a column a method."""
-        where = {"store": self.library.store.folder, "workers": self.library.workers}
-        runs = pd.concat(compare(methods, suite, **vars(size), **where).frame for size in sizes)
-        names = pd.Index(sorted(runs["function"].unique()), name="function")
-
-        def by_function(own: pd.DataFrame, budget: int) -> np.ndarray:
-            return targets.reached(own, budget).reshape(len(sizes), len(names), -1).mean((0, 2))
-
-        by_method = list(runs.groupby("algorithm"))
-        return {
-            budget: pd.DataFrame({a: by_function(own, budget) for a, own in by_method}, names)
-            for budget in budgets
-        }
+        folder, workers, parts = self.library.store.folder, self.library.workers, []
+        for size in sizes:
+            runs = compare(methods, suite, store=folder, workers=workers, **vars(size)).frame
+            fes = np.array(runs["checkpoints"].iloc[0]) / size.dimension
+            nearest = [np.abs(fes - budget).argmin() for budget in budgets]
+            shares = targets.share(np.array(runs["trace"].tolist())[:, nearest])
+            parts.append(pd.DataFrame(shares, [runs["function"], runs["algorithm"]], budgets))
+        means = pd.concat(parts).groupby(["function", "algorithm"]).mean()
+        return {budget: means[budget].unstack() for budget in budgets}
 
     # Each of these conclusions sums over the functions, and must hold without any one of them.
 
