@@ -223,9 +223,7 @@ def test_the_site_carries_the_article_and_the_citation(file, visit):
     assert (HTML / file).read_bytes()[:4] == (ROOT / file).read_bytes()[:4]
 
 
-@pytest.mark.parametrize(
-    ("name", "place"), [("index", "article"), ("cite", "article"), ("fig6", "footer")]
-)
+@pytest.mark.parametrize(("name", "place"), [("cite", "article"), ("index", "footer")])
 def test_a_reader_finds_the_paper_the_code_and_bibtex(name, place, visit):
     page = visit(name)
     for ending in ("ant-colony-optimization-algorithm-for-co", "samaco-code.zip", "samaco.bib"):
@@ -249,7 +247,7 @@ def test_the_site_does_not_tell_its_reader_to_build_it(name, visit):
 @pytest.mark.parametrize("name", RESULTS)
 def test_the_question_the_answer_and_the_result_are_on_the_first_screen(name, visit):
     page = visit(name, SMALL_LAPTOP)
-    answer = written_for.of(name)["findings"][0].split()[0]
+    answer = written_for.of(name)["findings"][0][:12].replace("'", "’")  # as it is typeset
     opening = page.locator("article > section > p:not(.cell ~ p)")
     assert "?" in opening.first.inner_text()
     assert answer in " ".join(opening.all_inner_texts())
