@@ -44,7 +44,7 @@ def _for_the_site(markdown: str) -> str:
 
 
 def _list_of_figures(executed: Path) -> str:
-    """A heading for each of the paper's figures and tables, since search finds a heading whole."""
+    """A heading for each of the paper's figures and tables, with its caption's first sentence."""
     entries = {}
     for path in executed.glob("*.ipynb"):
         for cell in nbformat.read(path, 4).cells:

@@ -60,7 +60,8 @@ def _execute_all(files: Path, executed: Path, profile: str, library: Library, pd
     is_strict = library.shipped is not None and not revisions.changed()
     chapters = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text("utf-8"))
     names = [name for name in chapters if (SOURCES / "notebooks" / f"{name}.ipynb").exists()]
-    queue = iter([name for name in names if name not in _ALONE + _TOGETHER])  # for all threads
+    # All threads share it. The slowest pages stand late in the book, and must not start last.
+    queue = reversed([name for name in names if name not in _ALONE + _TOGETHER])
     kernels = []
     computed = threading.Event()  # The missing runs are stored.
     timed = threading.Event()  # The notebooks that must run alone are done.
