@@ -14,7 +14,7 @@ from samaco.runs.protocol import Protocol
 from samaco.runs.provenance import verify
 from samaco.runs.run import Run, execute
 from samaco.store import Store
-from samaco.study import complexity, fitting, mechanism, own_papers, plan
+from samaco.study import complexity, fitting, headlines, mechanism, own_papers, plan
 
 
 def test_a_watched_run_is_the_stored_run():
@@ -124,11 +124,15 @@ def test_error_ratios_by_hand():
     assert ratios[["ratio", "low", "high"]].to_numpy().tolist() == [[3, 2, 6], [1, 1, 1]]
 
 
-def test_targets_are_counted_within_a_budget():
-    traces = [[1e3, 90, 0], [1e3, 1.0, 0], [1e3, 1e3, 0], [1e3, 1e-9, 0]]
-    runs = pd.DataFrame({"function": ["b", "a"] * 2, "run": [0, 0, 1, 1], "trace": traces})
-    runs = runs.assign(dimension=2, checkpoints=[[40, 51, 100]] * 4)
-    assert targets.reached(runs, 25).tolist() == [[10 / 51, 1], [1 / 51, 0]]
+def test_an_error_has_reached_the_targets_above_it():
+    assert targets.share(np.array([1e3, 90, 1.0, 1e-9])).tolist() == [0, 1 / 51, 10 / 51, 1]
+
+
+def test_a_lead_that_one_function_carries_is_no_sole_lead():
+    functions = pd.Index(["f1", "f2", "f3"], name="function")
+    shares = pd.DataFrame({"lucky": [1, 0.3, 0.3], "steady": [0.4, 0.4, 0.4]}, functions)
+    assert headlines.leaders(shares) == {"lucky", "steady"}
+    assert headlines.leaders(shares.assign(lucky=[1, 0.5, 0.5])) == {"lucky"}
 
 
 def test_a_brief_run_is_the_whole_run_with_less_stored(tmp_path):

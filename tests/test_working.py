@@ -153,9 +153,15 @@ def test_todays_shares_are_the_points_of_ecdf_and_its_intervals_are_the_packages
         on_curves = [curves[n, method, 1000 * n] for n in (5, 10, 20)]
         assert overall[method][1000] == pytest.approx(np.mean(on_curves))
     runs = pd.concat(result.frame for result in names["on_bbob"].values())
-    best, second = (
-        targets.reached(runs[runs["algorithm"] == a], 1000) for a in ("ipop", "annealing")
+    errors = [
+        run.trace[np.abs(np.array(run.checkpoints) - 1000 * run.dimension).argmin()]
+        for run in runs.itertuples()
+    ]
+    shares = runs.assign(share=targets.share(np.array(errors)))
+    shares = shares.pivot(
+        index=["algorithm", "dimension", "function"], columns="run", values="share"
     )
+    best, second = (shares.loc[a].to_numpy(float) for a in ("ipop", "annealing"))
     lead = overall.loc[1000, ["lead", "low", "high"]].tolist()
     assert lead == pytest.approx(statistics.stratified(best, second))
 

@@ -24,12 +24,3 @@ def curves(runs: pd.DataFrame) -> pd.DataFrame:
     shares = [share(np.array(traces.tolist()), stop).mean(axis=0) for _, traces in cells]
     means = pd.DataFrame(shares, cells.size().index, fes).groupby(level=[0, 1], sort=False).mean()
     return means.stack().reset_index(name="share")
-
-
-def reached(runs: pd.DataFrame, per_variable: float) -> np.ndarray:
-    """By problem and run, the `share` at the checkpoint nearest to so many FEs per variable."""
-    errors = []
-    for n, made in runs.sort_values(["function", "run"]).groupby("dimension"):
-        nearest = np.abs(np.array(made["checkpoints"].iloc[0]) - n * per_variable).argmin()
-        errors += [trace[nearest] for trace in made["trace"]]
-    return share(np.array(errors)).reshape(-1, runs["run"].nunique())
