@@ -6,6 +6,7 @@ import json
 import pickle
 import re
 import sys
+from collections import defaultdict
 
 import cocoex
 import matplotlib as mpl
@@ -27,13 +28,13 @@ from samaco.store import Store
 
 pytestmark = pytest.mark.filterwarnings("ignore:the state of")  # A scripted method keeps count.
 LINE = (lambda x: x[0], [(0, 9000)], 0)
-UNKNOWN = LINE[:2]
+UNKNOWN = (LINE[0], [(0, 8000)])
 
 
 def scripted(*runs):
-    """A method whose runs evaluate these lists of points in turn, and then return."""
-    lists = itertools.cycle(runs)
-    return lambda fun, bounds, rng: [fun([x]) for x in next(lists)]
+    """A method whose runs in each box evaluate these lists of points in turn, and then return."""
+    lists = defaultdict(lambda: itertools.cycle(runs))
+    return lambda fun, bounds, rng: [fun([x]) for x in next(lists[bounds[0]])]
 
 
 def at(x):

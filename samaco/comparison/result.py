@@ -17,10 +17,7 @@ from samaco.report import convergence_plots, latex, layouts, markup, show, style
 from samaco.runs import export
 
 _TESTS = {"t": "a t-test", "welch": "Welch's t-test", "wilcoxon": "Wilcoxon's rank-sum test"}
-_BANDS = (
-    "Each line is the mean of the runs, and its band holds the middle half of them. A few bad runs "
-    "can lift the mean above the band."
-)
+_BANDS = "Lines are means, which a few bad runs can lift. Bands hold the middle half of the runs."
 
 
 @dataclass(frozen=True)
@@ -227,7 +224,7 @@ class Comparison:
         caption += cautions.sentences(self.frame, self._request, ["optimum too high"])
         data = pd.DataFrame({"mean_rank": ranks, "p": p}).join(signs)
         data = data.rename(self._labels).rename_axis("algorithm").reset_index()
-        return Table(" ".join(caption), layouts.ranks(data), data)
+        return Table(" ".join(caption), layouts.ranks(data, self._labels[first]), data)
 
     @functools.cached_property
     def curves(self) -> pd.DataFrame:

@@ -97,13 +97,13 @@ def fes(
     return pivot(cells, ["function", "epsilon"], write, labels=labels)
 
 
-def ranks(data: pd.DataFrame) -> pd.DataFrame:
+def ranks(data: pd.DataFrame, first: str) -> pd.DataFrame:
     """Each method's mean rank, and the sign test of the first against it."""
-    rows = []
+    rows, counts = [], Cell("Wins / ties / losses", f"of {first}")
     for row in data.itertuples():
-        cells = {"Method": Cell(row.algorithm), "Mean rank": f"{row.mean_rank:.2f}"}
+        cells: dict[Any, Any] = {"Method": Cell(row.algorithm), "Mean rank": f"{row.mean_rank:.2f}"}
         if pd.notna(row.p_sign):
-            cells["Wins / ties / losses"] = f"{row.wins} / {row.ties} / {row.losses}"
+            cells[counts] = f"{row.wins} / {row.ties} / {row.losses}"
             cells["p"] = f"{row.p_sign:.2g}"
         rows.append(cells)
     return pd.DataFrame(rows, columns=None if rows else ["Method", "Mean rank"])
