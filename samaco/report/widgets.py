@@ -46,9 +46,10 @@ def explorer(curves: pd.DataFrame, labels: Mapping[str, str] = LABELS, first: st
     """Median and quartile curves, for the function and the methods that the reader picks."""
     series: dict[str, dict[str, Any]] = {}
     titles = {}
-    for (function, algorithm), curve in curves.groupby(["function", "algorithm"], sort=False):
-        quartiles = curve[["q1", "median", "q3"]].clip(FLOOR, 1e300).T.to_numpy()
-        rounded = [[float(f"{error:.4g}") for error in row] for row in quartiles]
+    errors = curves[["q1", "median", "q3"]].clip(FLOOR, 1e300)
+    by_cell = errors.groupby([curves["function"], curves["algorithm"]], sort=False)
+    for (function, algorithm), quartiles in by_cell:
+        rounded = [[float(f"{e:.4g}") for e in row] for row in quartiles.to_numpy().T.tolist()]
         title = labels.get(function, function)
         if function in PAPER_FUNCTIONS:
             title += f": {PAPER_FUNCTIONS[function].title}"
