@@ -85,7 +85,7 @@ CHANGES = {
     "f10 is solved exactly": (
         of("clpso", "f10", **MAIN),
         end_at(0.0),
-        {"deviations": "no run reaches 1e-6 there", "table2": "1.34e-2 means solved"},
+        {"deviations": "no run reaches 1e-6 there", "table2": "reads as 1.34e-2"},
     ),
     "CLPSO misses f10, which then counts among the means": (
         of("clpso", "f10", **MAIN),
@@ -139,6 +139,16 @@ CHANGES = {
         of("samaco", "f2", **MAIN),
         end_at(5.0),
         {"deviations": "Each of SamACO's differences has a likely cause"},
+    ),
+    "Redraw is unlike SamACO": (
+        of("redraw", "f2", "f5", "f6", "f11", "f15"),
+        miss_by(1e9),
+        {"table2": "a method with no ants gets"},
+    ),
+    "SamACO solves f16": (
+        of("samaco", "f16", **MAIN),
+        end_at(0.0),
+        {"table2": "every method fails on its rotated form"},
     ),
     "SamACO solves f7": (of("samaco", "f7", **MAIN), end_at(0.0), {"table2": "defeat SamACO"}),
     "SamACO solves f14": (

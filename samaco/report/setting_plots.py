@@ -57,6 +57,7 @@ def contours(times: pd.DataFrame, error: str = "1") -> Figure:
     figure.colorbar(bands, label=label, format=style.thousands(), ticks=levels).minorticks_off()
     ax.plot(_DEFAULT.exploitations, _DEFAULT.ants, "D", **_DEFAULT_MARKER)
     ax.set(xlabel=_AXES["exploitations"], ylabel=_AXES["ants"])
+    ax.locator_params(integer=True)
     return figure
 
 
