@@ -24,16 +24,15 @@ def pivot(
     cells: pd.DataFrame,
     rows: list[str],
     write: Callable[[Any], object],
-    columns: str = "algorithm",
     labels: Labels = LABELS,
 ) -> pd.DataFrame:
-    """Spread one cell per row into a table, keeping the order of both."""
+    """Spread one cell per row into a table with a column for each method, keeping their order."""
     table: dict[tuple[Any, ...], dict[Any, Any]] = {}
     for cell in cells.itertuples():
         key = tuple(getattr(cell, name) for name in rows)
         heads = {HEADINGS[n]: _head(item, labels) for n, item in zip(rows, key, strict=True)}
-        table.setdefault(key, heads)[_head(getattr(cell, columns), labels)] = write(cell)
-    order = [HEADINGS[n] for n in rows] + [_head(c, labels) for c in cells[columns].unique()]
+        table.setdefault(key, heads)[_head(cell.algorithm, labels)] = write(cell)
+    order = [HEADINGS[n] for n in rows] + [_head(c, labels) for c in cells["algorithm"].unique()]
     return pd.DataFrame(list(table.values()), columns=order)
 
 

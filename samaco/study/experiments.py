@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from samaco.algorithms import PAPER_METHODS
-from samaco.benchmarks.catalogue import MOVED, PAPER_FUNCTIONS
+from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
 from samaco.runs import problems, solvers
 from samaco.runs.problems import OFF_DIAGONAL, ON_DIAGONAL, TRUNCATED
 from samaco.runs.protocol import SOLVED, Protocol
@@ -153,18 +153,8 @@ def latin(p: Protocol, functions: Sequence[str]) -> list[Run]:
     return p.grid(["samaco"], functions, LATIN, stop=SOLVED)
 
 
-def off_diagonal(p: Protocol, methods: Sequence[str], functions: Sequence[str]) -> list[Run]:
-    """Table II's runs again, on the six functions whose optimum we move off the diagonal.
-
-    The budget, the seeds and every method's settings are those of Table II.
-    """
-    moved = [name for name, original in MOVED.items() if original in functions]
-    stored = map(solvers.algorithm_and_change, methods)
-    return [run for a, change in stored for run in p.grid([a], moved, change=change)]
-
-
 def with_optima_moved(p: Protocol, algorithms: Sequence[str]) -> list[Run]:
-    """All 16 rows of that table: the moved runs, and Table II's own for the other ten functions."""
+    """The runs of Table II, with the six optima that lie on the diagonal moved off it."""
     changes = {f: OFF_DIAGONAL if f in ON_DIAGONAL else "" for f in PAPER_FUNCTIONS}
     return [run for f, change in changes.items() for run in p.grid(algorithms, [f], change=change)]
 
@@ -189,9 +179,11 @@ def mixed_sizes(p: Protocol) -> list[Protocol]:
 
 def today(p: Protocol) -> list[Run]:
     """COCO's two suites, and 3 runs on the paper's functions, where SciPy takes minutes for one."""
-    suites = [(size, TODAY, problems.BBOB) for size in bbob_sizes(p)]
-    suites += [(size, MIXED, problems.MIXINT) for size in mixed_sizes(p)]
-    suites.append((p.at_most(3), TODAY, list(PAPER_FUNCTIONS)))
+    suites = [
+        *((size, TODAY, problems.BBOB) for size in bbob_sizes(p)),
+        (p.at_most(3), TODAY, list(PAPER_FUNCTIONS)),
+        *((size, MIXED, problems.MIXINT) for size in mixed_sizes(p)),
+    ]
     runs = []
     for size, methods, functions in suites:
         for algorithm, change in map(solvers.algorithm_and_change, methods):

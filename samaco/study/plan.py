@@ -4,8 +4,7 @@ import functools
 from typing import Any
 
 from samaco.algorithms import PAPER_METHODS
-from samaco.benchmarks.catalogue import PAPER_FUNCTIONS
-from samaco.runs.problems import ON_DIAGONAL
+from samaco.benchmarks.catalogue import MOVED, PAPER_FUNCTIONS
 from samaco.runs.protocol import Protocol
 from samaco.runs.run import Run
 from samaco.study import experiments as e
@@ -26,7 +25,7 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
     fig6, fig7 = e.fig6(p, "f6"), e.sweeps(p, "f6", e.FIG7)
     default = p.grid(["samaco"], ["f6"], stop=1.0)  # `compare` names no option at its default.
     greed = [r for o in ({}, {"greed": 0.9}) for r in p.grid(["samaco"], ["f15"], o, stop=1.0)]
-    moved = e.off_diagonal(p, [*PAPER_METHODS, "redraw"], functions)
+    moved = e.with_optima_moved(p, list(PAPER_METHODS)) + e.redraw(p, [*MOVED, *MOVED.values()])
     parts = _joined(e.ablations(p, functions)) + e.redraw(p, functions)
     fits = fitting.runs(p.at_most(fitting.PROTOCOL.runs).reseeded(1))
     wanted = {
@@ -40,7 +39,7 @@ def needs(p: Protocol) -> dict[str, list[Run]]:
         "sources": own_papers.runs(p),
         "controls": main + seeds + parts + e.latin(p, functions),
         "deviations": main + _joined(e.deviations(p)),
-        "diagonal": main + e.latin(p, functions) + moved + e.redraw(p, ON_DIAGONAL),
+        "diagonal": main + e.latin(p, functions) + moved,
         "ants": own + parts + _joined(e.where_ants_win(p)) + e.ellipsoids(p),
         "today": e.today(p),
     }
