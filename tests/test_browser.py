@@ -347,7 +347,7 @@ def test_the_menu_has_every_page_and_folds_the_appendix(visit):
     assert sorted(Path(path).stem for path in listed) == PAGES
     expect(menu.locator("a[href='table2.html']")).to_be_visible()
     expect(menu.locator("a[href='contribute.html']")).to_be_hidden()
-    menu.locator("details:has(a[href='contribute.html']) > summary").click()
+    menu.locator("details:has(a[href='contribute.html']) .toctree-toggle").click()
     expect(menu.locator("a[href='contribute.html']")).to_be_visible()
 
 
