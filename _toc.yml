@@ -5,6 +5,7 @@ parts:
   - caption: The paper, regenerated
     chapters:
       - file: method
+        title: The method
       - file: functions
       - file: table2
       - file: table3
