@@ -236,6 +236,7 @@ def test_every_download_says_that_the_code_was_edited(monkeypatch):
     page.table("Table 2.", "Errors.", data, data)
     page.figure("Fig. 1.", "Errors.", style.panels(1, 1, 2)[0], data)
     page.offer("more", data)
+    page.check(lambda: pytest.fail("The reader is warned, so no run is computed for a fact."))
     assert {name.rpartition(".")[2] for name in files} == {"csv", "tex", "svg"}
     for content in files.values():
         assert re.search(r"(?s)changed[ _]code.*method samaco", content)

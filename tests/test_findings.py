@@ -74,7 +74,7 @@ def test_a_changed_number_fails_the_build_and_names_the_phrase(kernel, tmp_path)
 
 def test_changed_runs_fail_the_build_and_a_readers_book_loses_only_that_finding(tmp_path):
     shipped, changed = Store(ROOT / "results"), Store(tmp_path / "runs")
-    for name in ("samaco", "caco", "coac", "acor", "clpso", "fep", "cmaes", "contexts"):
+    for name in ("samaco", "caco", "coac", "acor", "clpso", "fep", "cmaes", "redraw", "contexts"):
         records = [r for r in shipped.read(name).values() if not r.get("variant")]
         for record in records:
             if (name, record.get("function")) == ("cmaes", "f9"):

@@ -62,6 +62,9 @@ def _still_holds(record: CheckRecord) -> bool:
 def _record(facts: Facts | Callable[[], Facts]) -> CheckRecord:
     if not state.has_book_parameters:
         return {"unchecked": "the parameters are not those of samaco/page/written_for.json"}
+    if state.edited and not show.in_build():
+        # The reader has been warned, and a fact may need runs that the page does not show.
+        return {"unchecked": "the package has changed code"}
     try:
         pairs = facts() if callable(facts) else facts
         for phrase, fact in pairs.items():
