@@ -129,7 +129,8 @@ def test_table3_averages_the_successes_only():
 
 def test_the_fitting_loss_by_hand():
     # The paper has 676 and two ×. Ours are ten times that, and twice a tenth of the budget.
-    assert fitting.loss(runs_of("caco", "f6", 6760.0, [30_000])) == pytest.approx(1)
+    runs = runs_of("caco", "f6", 6760.0, [30_000]).assign(candidate=0)
+    assert fitting.loss(runs).item() == pytest.approx(1)
 
 
 def test_slowdowns_by_hand():

@@ -85,31 +85,33 @@ def runs(p: Protocol) -> list[Run]:
     return [run for pair in pairs for run in candidate_runs(p, *pair)]
 
 
-def loss(runs: pd.DataFrame) -> float:
-    """The mean absolute log10 ratio of one candidate's figures to the paper's.
+def loss(runs: pd.DataFrame) -> pd.Series:
+    """For each ``candidate`` among the runs, the mean absolute log10 ratio to the paper's figures.
 
     Errors are floored at 1e-8, and a level that is never reached counts as the budget.
     """
     ratios, budget = [], runs["max_evals"].iloc[0]
     for (function, algorithm), group in runs.groupby(["function", "algorithm"]):
         printed = float(published.table2().loc[(function, algorithm), "read_mean"])
-        ratios.append(group["error"].clip(lower=SOLVED).mean() / max(printed, SOLVED))
+        errors = group["error"].clip(lower=SOLVED).groupby(group["candidate"])
+        ratios.append(errors.mean() / max(printed, SOLVED))
         for epsilon in published.LEVELS if function in published.table3_functions() else ():
             printed = published.table3().loc[(function, epsilon, algorithm), "mean_fes"]
-            ours = group[f"fes_to_{epsilon}"].fillna(budget).mean()
-            ratios.append(ours / np.nan_to_num(printed, nan=budget))
-    return float(np.abs(np.log10(ratios)).mean())
+            fes = group[f"fes_to_{epsilon}"].fillna(budget).groupby(group["candidate"])
+            ratios.append(fes.mean() / np.nan_to_num(printed, nan=budget))
+    return np.log10(pd.concat(ratios, axis=1)).abs().mean(axis=1)
 
 
 def losses(library: Library, p: Protocol, algorithm: str) -> pd.DataFrame:
     """A rival's candidates from the least loss to the greatest, with the default marked."""
-    settings = PAPER_METHODS[algorithm].Settings
-    rows = [
-        {
-            "options": " ".join(f"{name}={value}" for name, value in options.items()),
-            "loss": loss(library.frame(candidate_runs(p, algorithm, options))),
-            "in_use": settings(**options) == settings(**solvers.FITTED_OPTIONS.get(algorithm, {})),
-        }
-        for options in CANDIDATES[algorithm]
-    ]
-    return pd.DataFrame(rows).sort_values("loss", kind="stable", ignore_index=True)
+    settings, grid = PAPER_METHODS[algorithm].Settings, CANDIDATES[algorithm]
+    wanted = [candidate_runs(p, algorithm, options) for options in grid]
+    runs = library.frame([run for each in wanted for run in each])
+    runs["candidate"] = np.repeat(range(len(grid)), [len(each) for each in wanted])
+    in_use = settings(**solvers.FITTED_OPTIONS.get(algorithm, {}))
+    columns = {
+        "options": [" ".join(f"{name}={value}" for name, value in o.items()) for o in grid],
+        "loss": loss(runs).to_numpy(),
+        "in_use": [settings(**options) == in_use for options in grid],
+    }
+    return pd.DataFrame(columns).sort_values("loss", kind="stable", ignore_index=True)
