@@ -74,8 +74,9 @@ def test_a_changed_number_fails_the_build_and_names_the_phrase(kernel, tmp_path)
 
 def test_changed_runs_fail_the_build_and_a_readers_book_loses_only_that_finding(tmp_path):
     shipped, changed = Store(ROOT / "results"), Store(tmp_path / "runs")
-    for name in ("samaco", "caco", "coac", "acor", "clpso", "fep", "cmaes", "redraw", "contexts"):
-        records = [r for r in shipped.read(name).values() if not r.get("variant")]
+    for name in ("samaco", "caco", "coac", "acor", "clpso", "fep", "cmaes", "contexts"):
+        needed = ("", "redraw")  # Redraw is stored as a variant of SamACO.
+        records = [r for r in shipped.read(name).values() if r.get("variant", "") in needed]
         for record in records:
             if (name, record.get("function")) == ("cmaes", "f9"):
                 records[records.index(record)] = record | {"error": 1e-3 * record["run"]}
