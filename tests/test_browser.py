@@ -197,8 +197,8 @@ def test_a_cut_digit_would_be_noticed(visit):
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
 def test_a_tables_heading_and_first_column_stay_in_view(size, visit):
-    table = visit("table2", size).locator(".samaco-table").first
-    row = table.locator("tbody tr", has_text="f14")
+    table = visit("table2", size).locator(".samaco-table").last  # taller than a screen
+    row = table.locator("tbody tr", has_text="f14, ours")
     row.locator("td").last.evaluate("cell => cell.scrollIntoView({block: 'center', inline: 'end'})")
     for cell in (row.locator("th"), table.locator("thead th").last):
         expect(cell).to_be_in_viewport(ratio=0.95)
