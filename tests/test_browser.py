@@ -507,7 +507,7 @@ def test_a_pages_downloads_are_its_notebook_and_what_it_shows(name, visit):
 
 def test_the_download_of_table2_has_the_means_that_it_shows(visit):
     page = visit("table2")
-    rows = page.locator(".samaco-table").first.locator("tbody tr", has_text="ours")
+    rows = page.locator(".samaco-table").first.locator("tbody tr", has_not_text="score")
     shown = [text.split()[0].replace("−", "-") for text in rows.locator("td").all_inner_texts()]
     offered = pd.read_csv(HTML / "_static/data/table-ii.csv")
     assert list(map(float, shown)) == pytest.approx(offered["mean"].tolist(), rel=0.005, abs=0)
