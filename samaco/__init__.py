@@ -14,7 +14,7 @@ from samaco.compat import moved
 from samaco.optimize import minimize
 
 __all__ = ["benchmark", "compare", "minimize"]
-__version__ = "1.4.0"
+__version__ = "1.5.0"
 
 moved.install()
 
