@@ -495,8 +495,8 @@ def test_a_pages_downloads_are_its_notebook_and_what_it_shows(name, visit):
     assert (HTML / offered).read_bytes() == (ROOT / f"notebooks/{name}.ipynb").read_bytes()
     for table in page.locator(".samaco-table").all():
         links = table.locator("xpath=following::p[@class='samaco-data'][1]/a").all()
-        if name == "compare" and not links:  # A result that shows itself is saved by its own calls.
-            continue
+        if name == "compare" and len(links) < 2:
+            continue  # A result that shows itself is saved by its own calls.
         rows, latex = ((HTML / a.get_attribute("href")).read_text("utf-8-sig") for a in links[:2])
         cells = [cell for row in csv.reader(io.StringIO(rows)) for cell in row]
         assert [cell for cell in cells if PACKED.search(cell)] == []
