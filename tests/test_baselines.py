@@ -40,7 +40,7 @@ EARLIER = {
 @pytest.mark.parametrize("name", EARLIER)
 def test_options_give_the_stored_runs_of_the_earlier_method_and_the_defaults_do_not(name):
     store = Store(ROOT / "tests" / "data" / "store-1.1.0")
-    assert json.dumps(EARLIER[name]) in (ROOT / "book" / "reference.md").read_text("utf-8")
+    assert json.dumps(EARLIER[name]) in (ROOT / "CHANGELOG.md").read_text("utf-8")
     for old in (record for record in store.read(name).values() if not record["change"]):
         for options, is_same in ((EARLIER[name], True), ({}, False)):
             run = dataclasses.replace(Run.of(old), options=tuple(options.items()))
@@ -386,7 +386,7 @@ def test_acors_default_follows_a_narrow_valley_and_the_books_column_has_the_fit(
     assert np.median([run.fun for run in runs]) <= target
     column = Run("acor", "f5", 10, 500, 0, 0)
     fitted = {"axes": "uniform", "archive": 50, "locality": 0.065}
-    assert json.dumps(fitted) in (ROOT / "book" / "reference.md").read_text("utf-8")
+    assert json.dumps(fitted) in (ROOT / "CHANGELOG.md").read_text("utf-8")
     same = minimize(
         benchmark("f5", 10),
         method="acor",

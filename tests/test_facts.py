@@ -128,7 +128,7 @@ CHANGES = {
     "FEP is CACO": (
         of("fep", **MAIN),
         copy_of(algorithm="caco"),
-        {"baselines": "Only FEP comes near", "agreement": "the wrong rival would match"},
+        {"baselines": "Only FEP comes near", "agreement": "with the rivals mixed up"},
     ),
     "CLPSO is spoilt": (
         of("clpso", "f1", "f3", "f5", "f11", **MAIN),

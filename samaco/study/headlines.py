@@ -104,6 +104,10 @@ class Headlines:
         """Whether no run of any of the seven methods gets even to error 1."""
         return bool(self.main["error"][self.main["function"] == function].min() > 1)
 
+    def losses_on(self, function: str) -> int:
+        """How many rivals end significantly lower than SamACO."""
+        return int((self.cells["mark"][self.cells["function"] == function] == "worse").sum())
+
     @cached_property
     def on_bbob(self) -> dict[int, pd.DataFrame]:
         """The share of targets that today's methods reach, as `_shares` gives it."""
