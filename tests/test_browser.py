@@ -311,7 +311,7 @@ def test_names_and_signs_are_printed_properly(name, visit):
         ("Fig. 3", "Fig. 3"),
         ("Figure 8", "Fig. 8"),
         ("Fig 5", "Fig. 5"),
-        ("fig r2", "Fig. R2"),
+        ("fig r2", "Fig. R6"),
         ("Table I", "Table I"),
         ("Table 2", "Table II"),
         ("table iv", "Table IV"),
@@ -393,7 +393,7 @@ def test_the_t_test_is_in_view_and_the_checks_are_folded(visit):
     [
         ("claims", "claims.csv", {"id", "statement", "verdict", "evidence"}),
         ("controls", "controls.csv", {"control", "cells", "agrees", "passes one test"}),
-        ("deviations", "table-r13.csv", {"algorithm", "function", "cause"}),
+        ("deviations", "table-r18.csv", {"algorithm", "function", "cause"}),
     ],
 )
 def test_a_page_offers_its_data(name, file, columns, visit):

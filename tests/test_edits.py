@@ -162,7 +162,7 @@ def test_another_grid_of_fig6_alone_brings_the_warning(edited, ants, trials, pic
     shown = edited("fig6", {ANTS: f"ANTS = {ants}", TRIALS: f"TRIALS = {trials}"})
     assert (shown.warnings, shown.pictures) == (1, pictures)
     assert words in shown.words
-    assert len(shown.data("fig-r10-data.csv")) == len(ants) * len(trials)
+    assert len(shown.data("fig-r4-data.csv")) == len(ants) * len(trials)
 
 
 @pytest.mark.parametrize(
@@ -371,11 +371,11 @@ def test_an_edit_of_another_notebook_runs_to_its_end(edited, case):
 @pytest.mark.slow
 def test_the_side_studies_describe_a_small_experiment_as_it_is(edited):
     today = edited("today", {RIVALS: "{}"}, runs=1, dimension=2, max_evals=20, functions="f5, f6")
-    table = today.data("table-r6.csv")
+    table = today.data("table-r8.csv")
     assert table["budget"].unique().tolist() == [1, 10]
     assert table["functions"].iloc[-1] == "2 of the paper's"
-    assert today.data("table-r7.csv")["budget"].tolist() == [10]
+    assert today.data("table-r9.csv")["budget"].tolist() == [10]
     diagonal = edited("diagonal", **SMALL, functions="f2, f5", algorithms="samaco")
-    assert diagonal.data("table-r4.csv")["function"].unique().tolist() == ["f2"]
+    assert diagonal.data("table-r5.csv")["function"].unique().tolist() == ["f2"]
     assert "2 runs at n = 2, after 300 FEs" in diagonal.words
     assert "six" not in diagonal.words

@@ -22,7 +22,7 @@ def faults(prose, phrases):
 
 
 def test_a_phrase_is_found_through_links_emphasis_and_line_breaks():
-    prose = "In Fig. 6 and Table R2, **FEP\\*** [solves](a.ipynb#b-2)\nf15 at $v_r = 0.7$, by −1."
+    prose = "In Fig. 6 and Table R11, **FEP\\*** [solves](a.ipynb#b-2)\nf15 at $v_r = 0.7$, by −1."
     assert faults(prose, {"FEP* solves f15 at v_r = 0.7, by -1": np.True_}) == []
 
 
