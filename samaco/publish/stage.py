@@ -24,6 +24,7 @@ _MOST_KERNELS = 4
 _ALONE = ("speed", "table4")  # They may take timings, so they run while nothing else does.
 #: These share their headline results, so one kernel executes them all.
 _TOGETHER = ("index", "agreement", "introduction", "claims", "controls", "conclusion")
+_SLOW = ("method", "ants", "check", "compare", "plain")  # They must not start last.
 
 
 def prepare(source: Path, executed: Path, profile: str, library: Library, pdf: bool) -> None:
@@ -60,8 +61,8 @@ def _execute_all(files: Path, executed: Path, profile: str, library: Library, pd
     is_strict = library.shipped is not None and not revisions.changed()
     chapters = re.findall(r"(?:root|file): (\S+)", (SOURCES / "_toc.yml").read_text("utf-8"))
     names = [name for name in chapters if (SOURCES / "notebooks" / f"{name}.ipynb").exists()]
-    # All threads share it. The slowest pages stand late in the book, and must not start last.
-    queue = reversed([name for name in names if name not in _ALONE + _TOGETHER])
+    others = [name for name in names if name not in _ALONE + _TOGETHER]
+    queue = iter(sorted(others, key=lambda name: name not in _SLOW))  # for all threads
     kernels = []
     computed = threading.Event()  # The missing runs are stored.
     timed = threading.Event()  # The notebooks that must run alone are done.
