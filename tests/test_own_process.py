@@ -1,5 +1,6 @@
 """By default `compare` calls a user's code in their own process, and it never writes to theirs."""
 
+import bdb
 import copy
 import dataclasses
 import functools
@@ -209,6 +210,18 @@ def test_the_users_warning_filters_hold_or_the_table_says_that_the_workers_diffe
         "value",
         "workers differ, value",
     )
+
+
+@pytest.mark.parametrize("method", ["samaco", sample])
+def test_leaving_the_debugger_ends_the_comparison(method):
+    def debugged(x):
+        stops.append(x)
+        raise bdb.BdbQuit
+
+    stops = []
+    with pytest.raises(KeyboardInterrupt):
+        by_default(method, (debugged, BOX))
+    assert len(stops) == 1
 
 
 class Warm:

@@ -194,6 +194,7 @@ def test_the_python_samples_run(tmp_path, monkeypatch):
     assert r"\toprule" in (tmp_path / "table.tex").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_shell_samples_run(tmp_path):
     """All but the install and the whole builds, which test_installed.py runs."""
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")

@@ -121,6 +121,7 @@ def test_a_python_that_runs_other_code_than_the_user_sees_stops(checkout, monkey
         runner.compute([], Store(checkout / "runs"))
 
 
+@pytest.mark.slow
 def test_a_page_computes_only_what_an_edit_affects_and_says_so_until_it_is_undone(checkout):
     def table2():
         command = [sys.executable, "-m", "papermill", "notebooks/table2.ipynb", "o.ipynb"]

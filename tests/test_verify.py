@@ -72,6 +72,7 @@ def test_the_smallest_sample_covers_every_method():
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="switches x86 kernels")
+@pytest.mark.slow
 def test_other_blas_and_libm_kernels_raise_no_false_alarm(tmp_path):
     runs = Protocol(1, 30, 1500).grid([*PAPER_METHODS, "ipop"], ["f7", "f9", "f14"])
     runs += Protocol(2, 5, 1500).grid(["annealing", "de"], ["f12", "bbob-f16"])

@@ -1,5 +1,6 @@
 """What becomes of a run: its record, or the cause of its failure."""
 
+import bdb
 import traceback
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,8 +21,15 @@ class Outcome(NamedTuple):
 
 
 def attempt(run: Run) -> Outcome:
-    """Carry out a run. Its failure must not end the others."""
-    return outcome_of(run, lambda: execute(run))
+    """Carry out a run. Its failure must not end the others, but leaving a debugger is a Ctrl-C."""
+
+    def work() -> Record:
+        try:
+            return execute(run)
+        except bdb.BdbQuit:
+            raise KeyboardInterrupt from None
+
+    return outcome_of(run, work)
 
 
 def outcome_of(run: Run, work: Callable[[], Record]) -> Outcome:
