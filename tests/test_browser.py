@@ -311,7 +311,7 @@ def test_names_and_signs_are_printed_properly(name, visit):
         ("Fig. 3", "Fig. 3"),
         ("Figure 8", "Fig. 8"),
         ("Fig 5", "Fig. 5"),
-        ("fig r2", "Fig. R6"),
+        ("fig r2", "Fig. R2"),
         ("Table I", "Table I"),
         ("Table 2", "Table II"),
         ("table iv", "Table IV"),
